@@ -3,7 +3,7 @@
 from tests.support.signals import ROOT
 from tests.support.stage import staged
 from tests.support.window_driver import settle, wait
-from warpbank_app.audio.player import Devices
+from warpbank.live._playback.player import Devices
 from warpbank_app.gui.application import make_application
 from warpbank_app.gui.window import MainWindow
 

@@ -12,7 +12,7 @@ import pytest
 from tests.conftest import require
 from tests.support.programs import finish, start
 from tests.support.signals import ROOT
-from warpbank.kernels.cache import cache_folder
+from warpbank._jit.cache import cache_folder
 
 
 @pytest.fixture(scope="module")

@@ -8,13 +8,12 @@ import pytest
 from tests.support.signals import ROOT
 
 FORBIDDEN = {
-    "dsp/warpbank": ("warpbank_app", "PyQt6", "pyqtgraph", "sounddevice"),
-    "dsp/warpbank/kernels": ("warpbank.banks", "warpbank.plugins", "warpbank.design", "warpbank._"),
+    "dsp/warpbank": ("warpbank_app", "PyQt6", "pyqtgraph"),
+    "dsp/warpbank/kernels": ("warpbank.banks", "warpbank.plugins", "warpbank.design"),
     "dsp/warpbank/design": ("warpbank.banks", "warpbank.plugins", "warpbank.kernels", "numba"),
     "dsp/warpbank/banks": ("warpbank.plugins", "warpbank._engine", "warpbank._plan", "warpbank._preset"),
     "dsp/warpbank/plugins": ("warpbank._engine", "warpbank._plan", "warpbank._preset"),
     "dsp/warpbank/_import": ("warpbank._engine", "warpbank.kernels"),
-    "app/warpbank_app/audio": ("warpbank_app.cli", "warpbank_app.gui", "warpbank_app.soak", "PyQt6"),
     "app/warpbank_app/soak": ("warpbank_app.cli", "sounddevice"),
     "app/warpbank_app/gui": ("warpbank_app.cli", "warpbank_app.soak", "warpbank.kernels", "sounddevice"),
 }

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 from numpy.typing import NDArray
 
-from warpbank._errors import unknown
-from warpbank._files.atomic import written_atomically
-from warpbank._report import Inspection
+from warpbank._analysis.report import Inspection
+from warpbank._core.atomic import written_atomically
+from warpbank._core.errors import unknown
 from warpbank.design.spectrum import spectrum_db
 
 _FORMATS = ("png", "svg", "pdf")

@@ -6,14 +6,14 @@ The public interface is the names in this module's `__all__` and in that of `war
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._errors import WarpbankError, WarpbankWarning
+from ._core.errors import WarpbankError, WarpbankWarning
 
 if TYPE_CHECKING:
-    from ._preset import Preset
-    from ._preset_files import load_preset
-    from ._processor import Processor, render
-    from ._report import inspect
-    from ._subbands import Subbands, analyze, synthesize
+    from ._analysis.report import inspect
+    from ._analysis.subbands import Subbands, analyze, synthesize
+    from ._engine.processor import Processor, render
+    from ._presets.files import load_preset
+    from ._presets.preset import Preset
 
 __all__ = [
     "Preset",
@@ -30,14 +30,14 @@ __all__ = [
 
 # Importing Numba takes a while, so each name is imported on first use.
 _HOMES = {
-    "Preset": "_preset",
-    "Processor": "_processor",
-    "Subbands": "_subbands",
-    "analyze": "_subbands",
-    "inspect": "_report",
-    "load_preset": "_preset_files",
-    "render": "_processor",
-    "synthesize": "_subbands",
+    "Preset": "_presets.preset",
+    "Processor": "_engine.processor",
+    "Subbands": "_analysis.subbands",
+    "analyze": "_analysis.subbands",
+    "inspect": "_analysis.report",
+    "load_preset": "_presets.files",
+    "render": "_engine.processor",
+    "synthesize": "_analysis.subbands",
 }
 
 

@@ -2,9 +2,9 @@ import json
 
 import numpy as np
 
-from warpbank._preset_files import bundled_descriptions
+from warpbank._presets.files import bundled_descriptions
 from warpbank.banks import BANKS
-from warpbank_app.audio import timing
+from warpbank.live._playback import timing
 from warpbank_app.cli import main
 
 

@@ -43,8 +43,8 @@ HOLD_THE_GIL = """
     from pathlib import Path
     import warpbank
     from warpbank._files.reader import AudioFile
-    from warpbank.kernels import live
-    from warpbank_app.audio.player import Devices, Player
+    from warpbank.live._playback import live_block as live
+    from warpbank.live._playback.player import Devices, Player
 
     live._BUFFER_S = 4.0  # shorter than the file, so that it has to be streamed
     source = AudioFile(Path(sys.argv[1])) if sys.argv[1] else None

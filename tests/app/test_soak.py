@@ -11,13 +11,13 @@ import pytest
 import warpbank
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.signals import RATE, noise, preset
-from warpbank._engine import TooHeavyError
-from warpbank._monitor import Monitor
-from warpbank._params import Param, declared
+from warpbank._core.params import Param, declared
+from warpbank._engine.engine import TooHeavyError
+from warpbank._host.registry import bundled_names, find_plugin
 from warpbank.banks import BANKS
-from warpbank.kernels.live import run_live
+from warpbank.live._playback.live_block import run_live
+from warpbank.live._playback.live_engine import LiveEngine
 from warpbank.plugins._interface import NATIVE_FORMATS
-from warpbank.plugins._registry import bundled_names, find_plugin
 from warpbank_app.soak.findings import Findings
 from warpbank_app.soak.output import Output, noise_source
 from warpbank_app.soak.values import random_value
@@ -69,7 +69,7 @@ def pull(monitor, frames):
 
 
 def test_the_checks_of_the_output_see_drift_overs_and_what_is_not_finite():
-    monitor, source, findings = Monitor(warpbank.load_preset("flat"), RATE, 2), noise_source(0), Findings(0)
+    monitor, source, findings = LiveEngine(warpbank.load_preset("flat"), RATE, 2), noise_source(0), Findings(0)
     live, output = monitor.live, Output(monitor.live, source, findings)
     live.source.append(source[:100_000])
     pull(monitor, 9000)
@@ -109,7 +109,7 @@ def test_each_finding_fails_the_soak(word, change):
 
 def test_settings_too_heavy_for_real_time_are_refused_and_the_stream_plays_on():
     """32 channels at 384 kHz leave 81 ns for a sample, and a bank of 256 takes several times that."""
-    monitors = [Monitor(warpbank.load_preset(preset({"size": 8})), 384_000, 32) for _ in range(2)]
+    monitors = [LiveEngine(warpbank.load_preset(preset({"size": 8})), 384_000, 32) for _ in range(2)]
     for monitor in monitors:
         monitor.live.source.append(noise(60_000, 32))
         pull(monitor, 45_000)

@@ -9,8 +9,8 @@ from tests.support.models import delayed
 from tests.support.probes import meter_db, probes  # noqa: F401
 from tests.support.programs import finish, script, start
 from tests.support.signals import EQ, RATE, click_db, db, error_db, in_blocks, noise, preset, rms_db, tone
+from warpbank._host.rack import Rack
 from warpbank.banks import BANKS
-from warpbank.kernels.rack import Rack
 from warpbank.plugins import Number, SignalPlugin
 
 every_bank = pytest.mark.parametrize("bank", [bank for bank, _ in EVERY_BANK.values()], ids=EVERY_BANK)
@@ -138,10 +138,10 @@ def test_no_bank_allocates():
         from numba.core.runtime import rtsys
         from tests.support.banks import EVERY_BANK
         from tests.support.signals import *
-        from warpbank._monitor import Monitor
-        from warpbank_app.audio.portaudio import compiled_callback, user_data
+        from warpbank.live._playback.live_engine import LiveEngine
+        from warpbank.live._playback.portaudio import compiled_callback, user_data
 
-        monitor = Monitor(warpbank.load_preset("flat"), RATE, 2, 2)
+        monitor = LiveEngine(warpbank.load_preset("flat"), RATE, 2, 2)
         callback, target, x = compiled_callback().ctypes, user_data(monitor), noise(8000, 2)
         counts = set()
         for name, (bank, _) in EVERY_BANK.items():

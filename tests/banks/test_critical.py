@@ -14,8 +14,8 @@ from tests.support.banks import COSINE, DEGREES_1, DEGREES_2, DFT, SEVENTHS, TRE
 from tests.support.probes import probes, random_gains_db  # noqa: F401
 from tests.support.signals import RATE, click_db, db, error_db, noise, preset, tone
 from warpbank import WarpbankError, WarpbankWarning
-from warpbank._engine import Engine
-from warpbank._processor import run
+from warpbank._engine.engine import Engine
+from warpbank._engine.processor import run
 from warpbank.plugins import SignalPlugin
 
 X = noise(3001)

@@ -12,7 +12,7 @@ from tests.support.banks import COMB, designed
 from tests.support.probes import probes, random_gains_db  # noqa: F401
 from tests.support.signals import LINEAR, RATE, error_db, noise, preset, response_db, tone
 from warpbank import WarpbankError, WarpbankWarning
-from warpbank._preset import as_data
+from warpbank._presets.preset import as_data
 from warpbank.banks.warp_setting import resolve_warp
 from warpbank.design.warp import largest_radius
 

@@ -26,7 +26,7 @@ from tests.support.signals import (
     noise,
     preset,
 )
-from warpbank.plugins import _registry
+from warpbank._host import registry as _registry
 
 BANKS = {"warped": WARPED, "warped-fir linear": LINEAR, "warped-fir minimum": MINIMUM}
 RATES, SIZES = (8000, 16_000, 44_100, 96_000, 384_000), (8, 32, 128, 512)

@@ -13,8 +13,8 @@ import pedalboard
 
 import warpbank
 from tests.support.signals import EQ, LINEAR, MINIMUM, ORDER_2, RATE, WARPED, noise, preset
-from warpbank._monitor import Monitor
-from warpbank.kernels.live import run_live
+from warpbank.live._playback.live_block import run_live
+from warpbank.live._playback.live_engine import LiveEngine
 
 FRAMES, BLOCK, ROUNDS = 48 * 4096, 4096, 21
 COMPRESSOR, DENOISE = {"type": "compressor", "threshold_db": -50}, {"type": "denoise"}
@@ -69,7 +69,7 @@ def offline(settings, channels=1):
 
 def live(settings, block, x):
     """The device's callback, called from compiled code as PortAudio calls it."""
-    monitor, y = Monitor(warpbank.load_preset(settings), RATE, 1, input_channels=1), np.zeros_like(x)
+    monitor, y = LiveEngine(warpbank.load_preset(settings), RATE, 1, input_channels=1), np.zeros_like(x)
     sound = noise(RATE)
     run_live(monitor.live, sound.ctypes.data, y.ctypes.data, RATE, 0)
     return lambda: _serve(monitor.live, x.ctypes.data, y.ctypes.data, block)

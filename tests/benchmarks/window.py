@@ -14,8 +14,8 @@ import warpbank
 from tests.support.signals import EQ, RATE, WARPED, preset, tone
 from tests.support.stage import staged
 from tests.support.window_driver import drag_slider, settle, wait
-from warpbank_app.audio.devices import find_device
-from warpbank_app.audio.player import Devices
+from warpbank.live._playback.devices import find_device
+from warpbank.live._playback.player import Devices
 from warpbank_app.gui.application import make_application
 from warpbank_app.gui.window import MainWindow
 from warpbank_app.soak.empty import empty_stream

@@ -8,9 +8,9 @@ from scipy import signal
 
 from tests.support.banks import SEVENTHS, UNLIKE
 from tests.support.signals import db
+from warpbank._core.progress import reporting_to
 from warpbank.banks import stored as store
 from warpbank.design import cosine, fitting, nth_band, qmf
-from warpbank.design.progress import reporting_to
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import warpbank
 from tests.support.signals import EQ, LINEAR, MINIMUM, ORDER_2, RATE, WARPED, click_db, error_db, preset, tone
-from warpbank._engine import Engine
-from warpbank._preset import changed
-from warpbank.kernels.live import run_delay
+from warpbank._engine.engine import Engine
+from warpbank._engine.signal_path import SignalPath, process
+from warpbank._engine.slot import Slot, Stage
+from warpbank._presets.preset import changed
 from warpbank.kernels.ring import Delay
-from warpbank.kernels.signal_path import SignalPath, process
-from warpbank.kernels.slot import Slot, Stage
+from warpbank.live._playback.live_block import run_delay
 
 FRAMES = st.one_of(st.integers(0, 130), st.integers(0, 3000))
 
@@ -21,7 +21,7 @@ def assert_owned(slot):
     """All that the audio thread can reach is still alive, and little else is."""
     posted = slot.mailbox._posted
     in_use = {slot.active, slot.incoming, int(slot.mailbox.cell[0])} - {0}
-    assert in_use == {parcel.address for parcel in posted if not parcel.retired}
+    assert in_use == {message.address for message in posted if not message.retired}
     assert len(posted) <= 4
 
 

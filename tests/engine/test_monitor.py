@@ -9,13 +9,13 @@ from tests.support.loudness import loudness_gap
 from tests.support.models import delayed
 from tests.support.programs import finish, script, start
 from tests.support.signals import EQ, RATE, WARPED, click_db, db, error_db, noise, preset, shared, tone
-from warpbank._monitor import Listening, Monitor
-from warpbank.kernels.guard import Guard, run_guard
-from warpbank.kernels.live import run_live
+from warpbank.kernels.safety_limiter import SafetyLimiter, run_safety_limiter
+from warpbank.live._playback.live_block import run_live
+from warpbank.live._playback.live_engine import Listening, LiveEngine
 
 
 def monitor_of(settings, x=None):
-    monitor = Monitor(warpbank.load_preset(settings), RATE, 1)
+    monitor = LiveEngine(warpbank.load_preset(settings), RATE, 1)
     if x is not None:
         monitor.live.source.append(x[:, None])
     return monitor
@@ -30,7 +30,7 @@ def pull(monitor, frames, x=None):
 
 def guarded(x):
     block = np.array(x, np.float32, ndmin=2)
-    run_guard(Guard(RATE), block, 0, block.shape[1])
+    run_safety_limiter(SafetyLimiter(RATE), block, 0, block.shape[1])
     return block[0]
 
 
@@ -101,7 +101,7 @@ def test_stopping_and_a_source_that_runs_dry_make_no_click():
 
 
 def test_a_mono_input_feeds_both_ears():
-    monitor, x = Monitor(warpbank.load_preset("flat"), RATE, 2, input_channels=1), noise(5000)
+    monitor, x = LiveEngine(warpbank.load_preset("flat"), RATE, 2, input_channels=1), noise(5000)
     y = pull(monitor, 5000, x)
     assert error_db(y[2000:], np.tile(delayed(x, monitor.live.latency)[2000:, None], 2)) < -100
 
@@ -112,8 +112,8 @@ def test_the_callback_does_not_allocate():
         import numba, numpy as np, warpbank
         from numba.core.runtime import rtsys
         from tests.support.signals import *
-        from warpbank._monitor import Listening, Monitor
-        from warpbank_app.audio.portaudio import compiled_callback, user_data
+        from warpbank.live._playback.live_engine import Listening, LiveEngine
+        from warpbank.live._playback.portaudio import compiled_callback, user_data
 
         def allocations(action):
             before = rtsys.get_allocation_stats().alloc
@@ -125,7 +125,7 @@ def test_the_callback_does_not_allocate():
         assert allocations(lambda: wasteful(np.ones(4))) > 0
         callback, x = compiled_callback().ctypes, noise(4000, 2)
         for inputs in (0, 2):
-            monitor = Monitor(warpbank.load_preset("flat"), RATE, 2, inputs)
+            monitor = LiveEngine(warpbank.load_preset("flat"), RATE, 2, inputs)
             if not inputs:
                 monitor.live.source.append(noise(200_000, 2))
             target = user_data(monitor)
@@ -152,7 +152,7 @@ def test_the_matched_bypass_follows_a_steady_live_input(settings):
 
 
 def test_a_measured_match_is_for_the_settings_that_were_measured():
-    monitor = Monitor(warpbank.load_preset(preset({}, {"type": "gain", "gain_db": 20})), RATE, 2, input_channels=2)
+    monitor = LiveEngine(warpbank.load_preset(preset({}, {"type": "gain", "gain_db": 20})), RATE, 2, input_channels=2)
 
     def overtaken():
         yield noise(RATE, 2)

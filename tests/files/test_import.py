@@ -10,7 +10,7 @@ import warpbank
 from tests.support.signals import RATE, db, response_db, shared
 from warpbank import WarpbankError, load_preset
 from warpbank._import import import_eq
-from warpbank._preset import as_data
+from warpbank._presets.preset import as_data
 from warpbank_app.cli import main
 
 HZ = np.geomspace(20, 18_000, 600)

@@ -12,7 +12,7 @@ from tests.support.signals import RATE, error_db, noise, shared, tone
 from warpbank import WarpbankError, WarpbankWarning
 from warpbank._files.reader import AudioFile, Clip
 from warpbank._files.render import render_file
-from warpbank._preset_files import load_preset
+from warpbank._presets.files import load_preset
 
 SOUND = noise(3 * RATE, 2)
 FRAMES = {"flac_unknown_length.flac": 336_410, "wav_streamed_size0.wav": 27_648, "wav_no_frames.wav": 0}

@@ -25,7 +25,7 @@ from tests.support.window_driver import (
     wait,
     wait_until,
 )
-from warpbank_app.audio.player import Devices
+from warpbank.live._playback.player import Devices
 from warpbank_app.gui.application import make_application
 from warpbank_app.gui.window import MainWindow
 

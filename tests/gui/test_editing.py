@@ -21,10 +21,10 @@ from tests.support.window_driver import (
     wait,
     wait_until,
 )
+from warpbank._host.registry import bundled_names
 from warpbank.banks import BANKS
 from warpbank.design.warp import Warp
-from warpbank.plugins._registry import bundled_names
-from warpbank_app.gui.model.views import NATIVE
+from warpbank_app.session.views import NATIVE
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 

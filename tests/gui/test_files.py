@@ -13,9 +13,9 @@ import warpbank
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.signals import RATE, noise, preset
 from tests.support.window_driver import LEFT, answering, pick, press, settle, type_into, wait_until
-from warpbank.kernels.cache import cache_folder
+from warpbank._jit.cache import cache_folder
 from warpbank_app.demos import DEMOS
-from warpbank_app.gui.model.stored import settings_file
+from warpbank_app.session.stored import settings_file
 
 
 def drop(window, path):

@@ -10,15 +10,15 @@ from tests.native.support import build_unruly, ladspa, zam
 from tests.support.programs import finish, script, start
 from tests.support.signals import preset
 from tests.support.window_driver import answering, pick, settle, type_into, wait_until
-from warpbank._preset import as_data
+from warpbank._presets.preset import as_data
 
 CRASH = """
     import pathlib, sys
     from tests.support.window_driver import settle, type_into, wait, wait_until
     import warpbank
-    from warpbank_app.audio.player import Devices
+    from warpbank.live._playback.player import Devices
     from warpbank_app.gui.application import make_application
-    from warpbank_app.gui.model.stored import settings_file
+    from warpbank_app.session.stored import settings_file
     from warpbank_app.gui.window import MainWindow
 
     application = make_application()

@@ -17,7 +17,7 @@ from tests.support.jack_server import aligned_with
 from tests.support.programs import finish, start
 from tests.support.pulse_server import pulseaudio
 from tests.support.signals import RATE, click_db, db, error_db, rms_db, tone
-from warpbank_app.gui.model.stored import settings_file
+from warpbank_app.session.stored import settings_file
 from warpbank_app.sounds import synthesise
 
 

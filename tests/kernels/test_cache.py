@@ -12,14 +12,14 @@ from tests.support.signals import ROOT
 
 CALLER = """
 from .callee import scaled
-from .jit import kernel
+from .._jit.compiler import kernel
 
 @kernel
 def caller(x):
     return scaled(x)
 """
 CALLEE = """
-from .jit import helper
+from .._jit.compiler import helper
 
 @helper
 def scaled(x):

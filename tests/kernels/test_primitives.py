@@ -3,12 +3,13 @@ import numpy as np
 import pytest
 
 from tests.support.signals import error_db
-from warpbank.kernels import elementary, fft
-from warpbank.kernels.dispatch import call, entry_point
-from warpbank.kernels.jit import OPTIONS
-from warpbank.kernels.mailbox import Mailbox, Parcel, take
-from warpbank.kernels.structs import Floats2, Shared, Struct, zeros
-from warpbank.kernels.vector import load, store
+from warpbank._jit import elementary
+from warpbank._jit.compiler import OPTIONS
+from warpbank._jit.dispatch import call, entry_point
+from warpbank._jit.mailbox import Mailbox, Message, take
+from warpbank._jit.structs import Floats2, Shared, Struct, zeros
+from warpbank._jit.vector import load, store
+from warpbank.kernels import fft
 
 compiled = numba.njit(**OPTIONS)
 
@@ -107,7 +108,7 @@ def test_a_kernel_that_allocates_does_not_compile():
 
 
 def test_the_newest_parcel_wins_and_a_taken_one_is_kept_until_it_retires():
-    mailbox, (a, b, c, d) = Mailbox(), [Parcel() for _ in range(4)]
+    mailbox, (a, b, c, d) = Mailbox(), [Message() for _ in range(4)]
     receive = compiled(lambda mailbox: take(mailbox))
     mailbox.post(a)
     mailbox.post(b)

@@ -6,8 +6,8 @@ import pytest
 
 from tests.conftest import require
 from tests.native.support import build
-from warpbank.plugins._native import scan_cache
-from warpbank.plugins._native.main_thread import main_thread
+from warpbank._host.native import scan_cache
+from warpbank._host.native.main_thread import main_thread
 
 
 @pytest.fixture(scope="session", autouse=True)

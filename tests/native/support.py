@@ -8,7 +8,7 @@ import soundfile
 
 import warpbank
 from tests.support.signals import MINIMUM, RATE, error_db, preset
-from warpbank.plugins._native.catalog import locate
+from warpbank._host.native.catalog import locate
 
 HERE = Path(__file__).parent
 WITNESS = {"type": "clap", "id": "test.witness"}

@@ -12,9 +12,9 @@ from tests.native.support import WITNESS, alone, ladspa, zam
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.signals import RATE, click_db, error_db, noise, tone
 from warpbank import WarpbankError, WarpbankWarning
-from warpbank._preset import as_data, changed
-from warpbank._preset_text import preset_text
-from warpbank.plugins._native import native_params
+from warpbank._host.native import native_params
+from warpbank._presets.preset import as_data, changed
+from warpbank._presets.text import preset_text
 from warpbank_app.cli import main
 
 

@@ -11,9 +11,9 @@ from tests.native.support import alone, build_unruly, ladspa, zam
 from tests.support.programs import finish, script, start
 from tests.support.signals import RATE, error_db, noise
 from warpbank import WarpbankError
-from warpbank._preset import as_data, changed
-from warpbank._preset_text import preset_text
-from warpbank.plugins._native import folders, native_params, native_plugins, scan_cache, scanner
+from warpbank._host.native import folders, native_params, native_plugins, scan_cache, scanner
+from warpbank._presets.preset import as_data, changed
+from warpbank._presets.text import preset_text
 from warpbank_app.cli import main
 
 

@@ -18,7 +18,7 @@ PLAY = """
     from pathlib import Path
     import warpbank
     from warpbank._files.reader import AudioFile
-    from warpbank_app.audio.player import Devices, Player
+    from warpbank.live._playback.player import Devices, Player
 
     first, *others = map(warpbank.load_preset, json.loads(sys.argv[2]))
     for preset in others:  # so that the file does not end while kernels compile

@@ -12,8 +12,8 @@ from tests.native import support
 from tests.native.support import alone, bursts, ladspa, zam
 from tests.support.programs import finish, script, start
 from tests.support.signals import RATE, click_db, error_db, in_blocks, noise, preset, response_db, rms_db, tone
-from warpbank._params import Choice, Toggle
-from warpbank.plugins._native import native_params
+from warpbank._core.params import Choice, Toggle
+from warpbank._host.native import native_params
 
 
 @pytest.mark.parametrize(("label", "channels", "params"), support.APPLYPLUGIN_CASES)

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from warpbank._conformance import check_plugin
-from warpbank.plugins import GainPlugin, InsertPlugin, Number, _registry
+from warpbank._analysis.conformance import check_plugin
+from warpbank._host import registry as _registry
+from warpbank.plugins import GainPlugin, InsertPlugin, Number
 from warpbank.plugins._interface import NATIVE_FORMATS
 
 BUSY = {

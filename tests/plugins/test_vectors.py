@@ -5,7 +5,8 @@ import pytest
 
 import warpbank
 from tests.support.signals import MINIMUM, RATE, error_db, noise, preset
-from warpbank.plugins import GainPlugin, State, _registry
+from warpbank._host import registry as _registry
+from warpbank.plugins import GainPlugin, State
 
 SHAPES = [(8, 1), (32, 3), (64, 2), (128, 2)]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pyloudnorm
 
 import warpbank
-from warpbank._monitor import Listening, Monitor
-from warpbank.kernels.live import run_live
+from warpbank.live._playback.live_block import run_live
+from warpbank.live._playback.live_engine import Listening, LiveEngine
 
 
 def loudness_gap(x, rate, settings, is_file):
@@ -13,7 +13,7 @@ def loudness_gap(x, rate, settings, is_file):
     x = np.ascontiguousarray(0.5 * x[:, [0, -1]], np.float32)
     meter, loudness = pyloudnorm.Meter(rate), []
     for bypass in (False, True):
-        monitor, y = Monitor(warpbank.load_preset(settings), rate, 2, input_channels=2), np.zeros_like(x)
+        monitor, y = LiveEngine(warpbank.load_preset(settings), rate, 2, input_channels=2), np.zeros_like(x)
         monitor.listen(Listening(bypass=bypass, match_loudness=True))
         if is_file:
             monitor.match_loudness(np.array_split(x, 9))

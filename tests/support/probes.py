@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from warpbank.plugins import GainPlugin, Number, State, _registry
+from warpbank._host import registry as _registry
+from warpbank.plugins import GainPlugin, Number, State
 
 
 def random_gains_db(bands, seed):

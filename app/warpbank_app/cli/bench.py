@@ -6,11 +6,11 @@ import json
 import platform
 
 from warpbank import Preset, load_preset
-from warpbank._preset_files import bundled_descriptions
+from warpbank._presets.files import bundled_descriptions
 from warpbank.banks import BANKS
+from warpbank.live._playback.timing import time_callback
 from warpbank.plugins._interface import MOST_CHANNELS
 
-from ..audio.timing import time_callback
 from . import options
 from .progress import Line
 from .terminal import show, show_table

@@ -6,12 +6,12 @@ from pathlib import Path
 import platformdirs
 
 from warpbank import WarpbankError, load_preset, render
-from warpbank._errors import unknown
-from warpbank._files.atomic import check_target
+from warpbank._core.atomic import check_target
+from warpbank._core.errors import unknown
 from warpbank._files.writer import audio_writer
+from warpbank.live._playback.devices import NoDeviceError
+from warpbank.live._playback.player import Devices, Player
 
-from ..audio.devices import NoDeviceError
-from ..audio.player import Devices, Player
 from ..demos import DEMOS
 from ..sounds import synthesise
 from . import options

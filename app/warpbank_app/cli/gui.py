@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from warpbank import WarpbankError
+from warpbank.live._playback.player import Devices
 
-from ..audio.player import Devices
 from ..demos import DEMOS
 from . import options
 from .demo import write_demos_instead

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from warpbank import WarpbankError
-from warpbank._files.atomic import check_target
+from warpbank._core.atomic import check_target
 from warpbank._import import KINDS, import_eq
-from warpbank._preset_files import save_preset
+from warpbank._presets.files import save_preset
 
 from . import options
 from .terminal import say, show

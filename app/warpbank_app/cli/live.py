@@ -6,10 +6,10 @@ import json
 import time
 from pathlib import Path
 
+from warpbank._engine.reloader import Reloader
 from warpbank._files.reader import AudioFile
-from warpbank._reloader import Reloader
+from warpbank.live._playback.player import Devices, Player
 
-from ..audio.player import Devices, Player
 from . import options
 from .terminal import say, show
 
@@ -22,7 +22,7 @@ def play_to_end(player: Player) -> None:
         while playing:
             time.sleep(0.05)
             playing = player.poll()
-            for notice in player.take_notices() + reloader.poll(monitor.engine.plan.preset, monitor.apply):
+            for notice in (*player.take_notices(), *reloader.poll(monitor.engine.plan.preset, monitor.apply)):
                 say(f"note: {notice}")
 
 

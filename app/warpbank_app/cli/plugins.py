@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from warpbank import WarpbankError
-from warpbank._conformance import check_plugin
-from warpbank._files.atomic import written_atomically
-from warpbank._params import Param, declared
-from warpbank.plugins import _registry as registry
+from warpbank._analysis.conformance import check_plugin
+from warpbank._core.atomic import written_atomically
+from warpbank._core.params import Param, declared
+from warpbank._host import registry
+from warpbank._host.native import NativePlugin, native_plugins
+from warpbank.plugins._folders import user_folder
 from warpbank.plugins._interface import NATIVE_FORMATS
-from warpbank.plugins._native import NativePlugin, native_plugins
 
 from ..plugin_templates import TEMPLATES
 from . import options
@@ -81,7 +82,7 @@ def _list(arguments: argparse.Namespace, folders: list[Path]) -> None:
         for p in plugins
     ]
     show_table(rows)
-    say(f"'warpbank plugins show NAME' lists settings. Your own plugins go in {registry.user_folder()}")
+    say(f"'warpbank plugins show NAME' lists settings. Your own plugins go in {user_folder()}")
 
 
 def _named(name: str) -> dict[str, Any]:
@@ -112,7 +113,7 @@ def _new(arguments: argparse.Namespace, folders: list[Path]) -> None:
         raise WarpbankError(f"a plugin's name is a letter and then letters, digits, - or _, not {arguments.name!r}")
     if origin := registry.plugin_origins().get(name):
         raise WarpbankError(f"there is a plugin {name!r} already ({origin}); choose another name")
-    file = (folders[0] if folders else registry.user_folder()) / f"{name}.py"
+    file = (folders[0] if folders else user_folder()) / f"{name}.py"
     class_name = re.sub(r"[-_]", "", name.title())
     text = TEMPLATES[arguments.kind].replace(
         "class Name(", f"class {class_name}{'Plugin' * keyword.iskeyword(class_name)}("

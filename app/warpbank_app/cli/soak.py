@@ -7,10 +7,10 @@ import json
 import os
 import secrets
 
-from warpbank._errors import unknown
-from warpbank.plugins._native import native_plugins
+from warpbank._core.errors import unknown
+from warpbank._host.native import native_plugins
+from warpbank.live._playback.player import Devices
 
-from ..audio.player import Devices
 from ..soak.findings import Findings
 from . import options
 from .gui import has_screen, loading_qt

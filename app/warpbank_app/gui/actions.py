@@ -8,13 +8,13 @@ from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMenuBar
 
 from ..demos import DEMOS
+from ..session.backend import Backend
+from ..session.background_jobs import Offer
+from ..session.document import Document
+from ..session.stored import user_presets_folder
+from ..session.transport import INPUT, Status, Transport
+from ..session.views import Snapshot
 from ..sounds import SOUNDS
-from .model.backend import Backend
-from .model.chores import Offer
-from .model.document import Document
-from .model.stored import user_presets_folder
-from .model.transport import INPUT, Status, Transport
-from .model.views import Snapshot
 from .widgets.basics import fill_menu, plain_tip
 from .widgets.devices_dialog import DevicesDialog
 

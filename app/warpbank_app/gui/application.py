@@ -10,8 +10,8 @@ from types import TracebackType
 from PyQt6.QtWidgets import QApplication
 
 from warpbank import Preset
+from warpbank.live._playback.player import Devices
 
-from ..audio.player import Devices
 from .window import MainWindow
 
 _SWITCH_S = 0.0005  # Python's 5 ms would be paid at each of the many NumPy calls of a redesign

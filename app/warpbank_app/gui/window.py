@@ -7,14 +7,14 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication, QMainWindow, QTabWidget, QToolButton, QWidget
 
 from warpbank import Preset
+from warpbank.live._playback.player import Devices
 
-from ..audio.player import Devices
+from ..session.backend import Backend
+from ..session.document import is_drawn_eq
+from ..session.stored import read_stored
+from ..session.transport import INPUT, Status
+from ..session.views import Measurement, Snapshot
 from .actions import Actions
-from .model.backend import Backend
-from .model.document import is_drawn_eq
-from .model.stored import read_stored
-from .model.transport import INPUT, Status
-from .model.views import Measurement, Snapshot
 from .theme import DARK, LIGHT
 from .widgets.basics import Plot, button, column, menu_button, named, row, text_label
 from .widgets.rack_panel import BankPanel, RackPanel

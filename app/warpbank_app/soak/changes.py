@@ -5,15 +5,15 @@ from random import Random
 from typing import Any
 
 from warpbank import load_preset
-from warpbank._params import Param, declared
-from warpbank._preset_files import bundled_descriptions
+from warpbank._core.params import Param, declared
+from warpbank._host.native import native_params
+from warpbank._host.registry import find_plugin, plugin_origins
+from warpbank._presets.files import bundled_descriptions
 from warpbank.banks import BANKS
 from warpbank.banks.warped_family import WarpedFamily
 from warpbank.plugins._interface import NATIVE_FORMATS
-from warpbank.plugins._native import native_params
-from warpbank.plugins._registry import find_plugin, plugin_origins
 
-from ..gui.model.document import Document
+from ..session.document import Document
 from .values import random_range, random_value
 
 _MOST_PLUGINS = 5

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from warpbank.kernels.live import Live
+from warpbank.live._playback.live_block import Live
 
 from .findings import Findings
 

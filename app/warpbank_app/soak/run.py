@@ -16,17 +16,17 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
 
 from warpbank import Preset, WarpbankError
-from warpbank._engine import Engine, TooHeavyError
+from warpbank._engine.engine import Engine, TooHeavyError
 from warpbank._files.writer import audio_writer
-from warpbank._monitor import Listening
 from warpbank.banks import BANKS
+from warpbank.live._playback.devices import find_device
+from warpbank.live._playback.live_engine import Listening
+from warpbank.live._playback.player import Devices, Player
 
-from ..audio.devices import find_device
-from ..audio.player import Devices, Player
 from ..gui.application import make_application
-from ..gui.model.stored import stored_in
-from ..gui.model.views import Snapshot
 from ..gui.window import MainWindow
+from ..session.stored import stored_in
+from ..session.views import Snapshot
 from .changes import Changes, Table
 from .empty import empty_stream
 from .findings import SETTLED_NULL_DB, Findings

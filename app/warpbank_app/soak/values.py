@@ -4,7 +4,7 @@ import math
 from random import Random
 from typing import Any
 
-from warpbank._params import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, declared
+from warpbank._core.params import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, declared
 from warpbank.banks.allpass_dft import DegreesParam
 from warpbank.banks.cosine import CosineBank, WidthsParam
 from warpbank.banks.warp_setting import WarpParam

@@ -8,9 +8,9 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._errors import WarpbankError
+from .._core.atomic import remove_leftovers, temporary_name
+from .._core.errors import WarpbankError
 from ..plugins import add_folder
-from .atomic import remove_leftovers, temporary_name
 from .batch import Job, Outcome, Recipe
 
 _CONNECT_S = 10

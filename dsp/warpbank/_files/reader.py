@@ -14,7 +14,7 @@ from typing import BinaryIO, Protocol
 
 import numpy as np
 
-from .._errors import WarpbankError, WarpbankWarning
+from .._core.errors import WarpbankError, WarpbankWarning
 from . import riff
 from .decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder
 from .sndfile_decoder import SndfileDecoder

@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .._engine import Engine
-from .._errors import WarpbankError
-from .._preset import Preset
-from .._processor import run, without_latency
+from .._core.errors import WarpbankError
+from .._core.notices import Notice
+from .._engine.engine import Engine
+from .._engine.processor import run, without_latency
+from .._presets.preset import Preset
 from .decoder import Block
 from .formats import depth_of
 from .loudness import LoudnessMeter
@@ -44,11 +45,11 @@ class Finish:
 class _QuietEngine(Engine):
     """Holds its notices back until asked, since warnings cannot be told apart by thread."""
 
-    def take_notices(self) -> list[str]:
+    def take_notices(self) -> list[Notice]:
         return []
 
     def all_notices(self) -> list[str]:
-        return super().take_notices()
+        return list(map(str, super().take_notices()))
 
 
 def _tail(engine: Engine, notices: list[str]) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from .atomic import remove_leftovers
+from .._core.atomic import remove_leftovers
 from .batch import Job, Outcome, Recipe
 
 _REPORT_S = 0.25

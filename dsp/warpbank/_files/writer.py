@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._errors import WarpbankError
-from .atomic import written_atomically
+from .._core.atomic import written_atomically
+from .._core.errors import WarpbankError
 from .decoder import Block
 from .formats import BITS, FLOATING, WAVS, Format, choose_format, extension_of
 from .metadata import Metadata, add_tags, wav_chunks, what_is_lost

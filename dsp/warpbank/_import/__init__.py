@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from .._errors import WarpbankError
-from .._preset import FORMAT, Preset
+from .._core.errors import WarpbankError
+from .._presets.preset import FORMAT, Preset
 from .commands import is_command_file, read_commands
 from .fitting import fitting_bank
 from .lines import Skipped, read_lines

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from .._errors import WarpbankError
-from .._params import Param, declared
+from .._core.errors import WarpbankError
+from .._core.params import Param, declared
 from ..plugins.eq import Eq
 from .cells import SEPARATORS, split
 from .filters import LONGEST_LINE, UnusedError, fields_of_line, peq_filter, table_columns

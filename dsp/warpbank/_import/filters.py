@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from .._errors import WarpbankError
-from .._params import checked_settings
+from .._core.errors import WarpbankError
+from .._core.params import checked_settings
 from ..plugins.peq import Filter
 from .spelling import frequencies, normalised, number
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._params import sample_curve
-from .._preset import FORMAT, Preset
-from .._processor import render
+from .._core.params import sample_curve
+from .._engine.processor import render
+from .._presets.preset import FORMAT, Preset
 from .lines import Skipped
 
 _BANK = {"kind": "warped-fir", "phase": "minimum"}  # no latency, and no ringing ahead of a transient

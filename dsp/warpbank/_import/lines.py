@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._errors import WarpbankError
-from .._text import MOST_BYTES, decoded
+from .._core.errors import WarpbankError
+from .._core.text import MOST_BYTES, decoded
 
 MOST_LINES = 50_000
 _QUOTED = 60

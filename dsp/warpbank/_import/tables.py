@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._errors import WarpbankError, unknown
+from .._core.errors import WarpbankError, unknown
 from .cells import rows_of
 from .lines import Line, Skipped
 from .spelling import frequencies, normalised, number

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import WarpbankError
-from .._params import Choice, Number, Param, is_list, within
+from .._core.errors import WarpbankError
+from .._core.params import Choice, Number, Param, is_list, within
 from ..design import nth_band
 from ..kernels.lines import Line
-from ..kernels.wiring import Wiring
+from ..kernels.step_graph import Wiring
 from .base import LOUD_DB, Doubles, Whole
-from .critical_family import CriticalFamily, Slice
+from .multirate_family import MultirateFamily, Slice
 from .stored import stored
 
 _LARGEST_DEGREE = 4096
@@ -35,7 +35,7 @@ class DegreesParam(Param[Any]):
         return tuple(map(int, value)) if whole else None
 
 
-class AllpassDftBank(CriticalFamily):
+class AllpassDftBank(MultirateFamily):
     has_real_bands = False
 
     size = Whole(8, 2, 64, help="The decimation; gives size/2 + 1 bands")

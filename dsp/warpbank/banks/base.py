@@ -9,9 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._params import Choice
-from ..kernels.rack import Rack
-from ..kernels.slot import Stage
+from .._core.params import Choice
+from .._engine.slot import Stage
+from .._host.rack import Rack
 
 Doubles = NDArray[np.float64]
 LOUD_DB = 1.0  # a design with more gain of its own is reported, and turned down for listening

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import WarpbankError
-from .._params import Automatic, Param, Toggle, is_list, within
+from .._core.errors import WarpbankError
+from .._core.params import Automatic, Param, Toggle, is_list, within
 from ..design import cosine
 from ..design.partitions import LARGEST_DENOMINATOR, fault, lower_edges, nearest_feasible
 from ..design.spectrum import fir_gain
 from ..kernels.lines import Line
-from ..kernels.wiring import Wiring
+from ..kernels.step_graph import Wiring
 from .base import Doubles
-from .critical_family import CriticalFamily, Slice
+from .multirate_family import MultirateFamily, Slice
 from .stored import stored
 
 _AUTO_SPANS = 12  # the delay, in samples of the narrowest band: about 70 dB
@@ -47,7 +47,7 @@ def _spelled(widths: Sequence[Fraction]) -> str:
     return "[" + ", ".join(f'"{width}"' for width in widths) + "]"
 
 
-class CosineBank(CriticalFamily):
+class CosineBank(MultirateFamily):
     widths = WidthsParam(["2/7", "2/7", "2/7", "1/7"], help="Each band's share of the spectrum, from the bass up")
     taps = Automatic(8, 1024, "taps", whole=True, help="The delay plus one: more gives sharper bands and less error")
     refine = Toggle(True, help="Optimise every tap, starting from the cosine-modulated filters")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._params import Choice, NumberOr
+from .._core.params import Choice, NumberOr
 from ..kernels.lines import Line
-from ..kernels.wiring import Wiring
+from ..kernels.step_graph import Wiring
 from .base import Doubles, Whole
-from .critical_family import CriticalFamily, Slice
+from .multirate_family import MultirateFamily, Slice
 from .two_channel import Johnston, Paraunitary, Reduced, TwoChannel
 
 Path = tuple[int, ...]
@@ -28,7 +28,7 @@ def _slice(path: Path) -> Slice:
     return Slice(edge + width / 2, width, is_reversed)
 
 
-class QmfTreeBank(CriticalFamily):
+class QmfTreeBank(MultirateFamily):
     filter = Choice(
         "johnston", ["johnston", "lattice", "iir"], help="Linear phase, exact reconstruction, or a recursive filter"
     )

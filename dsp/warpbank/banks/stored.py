@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from .. import design
-from .._errors import WarpbankError
-from .._files.atomic import written_atomically
-from ..kernels.cache import cache_folder
+from .._core.atomic import written_atomically
+from .._core.errors import WarpbankError
+from .._jit.cache import cache_folder
 from .base import Doubles
 
 _MOST_FILES = 1000  # a dragged slider makes a design at every step

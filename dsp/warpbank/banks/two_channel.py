@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..design import qmf
 from ..design.spectrum import fir_gain
 from ..kernels.lines import Line
-from ..kernels.wiring import Wiring
+from ..kernels.step_graph import Wiring
 from .base import Doubles
 from .stored import stored
 

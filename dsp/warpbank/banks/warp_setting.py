@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._params import Param, is_list, within
+from .._core.params import Param, is_list, within
 from ..design import warp_fit
 from ..design.warp import LARGEST_POLE, Polar, Warp, bark_coefficient, erb_coefficient
 from .base import Doubles

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import WarpbankError
-from .._params import Automatic, Choice
+from .._core.errors import WarpbankError
+from .._core.params import Automatic, Choice
+from .._engine.slot import Stage, stage_entry
+from .._host.rack import Rack
 from ..design import compensators
 from ..design.prototype import design_prototype
 from ..design.structures import STRUCTURES, published_cost, structure_cost
 from ..kernels.branches import Branches
-from ..kernels.rack import Rack
-from ..kernels.slot import Stage, stage_entry
 from ..kernels.warped import Warped, run_warped
 from .base import Cost, Doubles
 from .warped_family import WarpedFamily

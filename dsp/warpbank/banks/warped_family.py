@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import WarpbankError
-from .._params import Automatic, Choice
+from .._core.errors import WarpbankError
+from .._core.params import Automatic, Choice
+from .._host.rack import Rack
+from .._jit.vector import BLOCK
 from ..design import compensators
 from ..design.spectrum import fir_gain
 from ..design.structures import section_cost
 from ..design.warp import LARGEST_POLE
-from ..kernels.chain import Chain
+from ..kernels.allpass_chain import AllpassChain
 from ..kernels.compensator import LongFir, SparseCascade
 from ..kernels.front_end import FrontEnd
-from ..kernels.rack import Rack
-from ..kernels.vector import BLOCK
 from .base import LOUD_DB, Bands, Bank, Cost, Doubles, control_step
 from .warp_setting import WarpParam, is_unpaired, poles_of, resolve_warp
 
@@ -84,8 +84,10 @@ class WarpedFamily(Bank):
         rates_hz = np.full(omega.size, self.sample_rate / hop)
         self.bands = Bands(omega * self.sample_rate / (2 * np.pi), widths_hz, rates_hz, step, hop, blur)
 
-    def _chain(self, channels: int, delays: NDArray[np.int64]) -> Chain:
-        return Chain(self.allpass.real_poles, self.allpass.pole_pairs, delays, channels, min(self.bands.step, BLOCK))
+    def _chain(self, channels: int, delays: NDArray[np.int64]) -> AllpassChain:
+        return AllpassChain(
+            self.allpass.real_poles, self.allpass.pole_pairs, delays, channels, min(self.bands.step, BLOCK)
+        )
 
     def _front_end(self, rack: Rack, channels: int, post_filter: bool = True) -> FrontEnd:
         design = self.compensator

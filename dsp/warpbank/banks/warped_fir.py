@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import WarpbankError
-from .._params import Choice
+from .._core.errors import WarpbankError
+from .._core.params import Choice
+from .._engine.slot import Stage, stage_entry
+from .._host.rack import Rack
+from .._jit.vector import PHASES
 from ..design import compensators, fir
-from ..kernels.rack import Rack
-from ..kernels.slot import Stage, stage_entry
-from ..kernels.vector import PHASES
 from ..kernels.warped_fir import TapDesign, WarpedFir, run_warped_fir
 from .base import Cost, Doubles
 from .warp_setting import is_unpaired

@@ -10,9 +10,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from .._core.progress import tracked
 from .fitting import least_squares
 from .partitions import Modulation, lower_edges, modulation
-from .progress import tracked
 from .warp import Doubles
 
 Quadratic = tuple[float, Doubles, Doubles]

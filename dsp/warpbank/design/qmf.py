@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.progress import tracked
 from .fitting import least_squares, minimax
-from .progress import tracked
 from .warp import Doubles
 
 Complexes = NDArray[np.complex128]

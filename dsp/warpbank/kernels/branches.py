@@ -7,20 +7,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .chain import Chain, delay_taps
+from .._jit.compiler import kernel
+from .._jit.structs import Floats1, Floats3, Struct, zeros
+from .._jit.vector import BLOCK, PHASES
+from .allpass_chain import AllpassChain, delay_taps
 from .compensator import SparseCascade, Terms, run_cascade
-from .jit import kernel
-from .structs import Floats1, Floats3, Struct, zeros
-from .vector import BLOCK, PHASES
 
 
 class Branches(Struct):
-    delays: Chain  # only its tap delays run
+    delays: AllpassChain  # only its tap delays run
     cascades: list[SparseCascade]  # [tap]
     is_chained: int  # the sum so far passes one section at each tap, by Horner's rule
     branch: Floats1
 
-    def __init__(self, delays: Chain, section: Sequence[tuple[Terms, Terms]], is_chained: bool, channels: int) -> None:
+    def __init__(
+        self, delays: AllpassChain, section: Sequence[tuple[Terms, Terms]], is_chained: bool, channels: int
+    ) -> None:
         self.delays, self.is_chained, self.branch = delays, is_chained, zeros(BLOCK)
         self.cascades = [SparseCascade(section, min(n, 1) if is_chained else n, channels) for n in range(delays.count)]
 

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import helper
-from .memory import copy
-from .structs import Floats1, Floats2, Ints1, Ints2, Struct, aligned, zeros
-from .vector import BLOCK, LANES, load, splat, store, whole_vectors
+from .._jit.compiler import helper
+from .._jit.memory import copy
+from .._jit.structs import Floats1, Floats2, Ints1, Ints2, Struct, aligned, zeros
+from .._jit.vector import BLOCK, LANES, load, splat, store, whole_vectors
 
 Terms = Sequence[tuple[int, float]]
 """(delay, coefficient) pairs."""

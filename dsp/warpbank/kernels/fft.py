@@ -6,10 +6,10 @@ Complex rows are `[index, 0]` (real) and `[index, 1]` (imaginary).
 
 import numpy as np
 
-from .jit import helper, inline
-from .memory import flat_floats
-from .structs import Floats2, Floats3, Ints1, Struct, aligned, zeros
-from .vector import LANES, Vector, load, rows_of, splat, store
+from .._jit.compiler import helper, inline
+from .._jit.memory import flat_floats
+from .._jit.structs import Floats2, Floats3, Ints1, Struct, aligned, zeros
+from .._jit.vector import LANES, Vector, load, rows_of, splat, store
 
 Pair = tuple[Vector, Vector]
 

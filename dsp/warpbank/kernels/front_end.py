@@ -3,19 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .chain import Chain, new_taps, skewed, steps_of, weights_at
+from .._host.rack import Group, Rack
+from .._jit.compiler import helper
+from .._jit.memory import copy
+from .._jit.structs import Floats1, Floats2, Floats3, Struct, aligned, zeros
+from .._jit.vector import BLOCK, PHASES, Vector, lane_sum, load, rows_of, splat
+from .allpass_chain import AllpassChain, new_taps, skewed, steps_of, weights_at
 from .compensator import LongFir, SparseCascade, run_cascade, run_long_fir
 from .fft import Fft, add_input, forward, get, set_inputs
-from .jit import helper
-from .memory import copy
-from .rack import Group, Rack
-from .structs import Floats1, Floats2, Floats3, Struct, aligned, zeros
-from .vector import BLOCK, PHASES, Vector, lane_sum, load, rows_of, splat
 
 
 class FrontEnd(Struct):
     rack: Rack
-    chain: Chain
+    chain: AllpassChain
     fft: Fft
     long_fir: LongFir
     cascade: SparseCascade
@@ -32,7 +32,7 @@ class FrontEnd(Struct):
     def __init__(
         self,
         rack: Rack,
-        chain: Chain,
+        chain: AllpassChain,
         compensator: tuple[LongFir, SparseCascade],
         window: NDArray[np.float64],
         size: int,

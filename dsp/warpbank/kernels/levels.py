@@ -3,11 +3,11 @@
 Such a plugin gathers its levels into rows of whole vectors, works on those, and scatters its gains.
 """
 
-from .elementary import larger
-from .jit import inline
-from .memory import copy
-from .structs import Floats2
-from .vector import LANES, Vector, clamp, if_less, load, store
+from .._jit.compiler import inline
+from .._jit.elementary import larger
+from .._jit.memory import copy
+from .._jit.structs import Floats2
+from .._jit.vector import LANES, Vector, clamp, if_less, load, store
 
 MARGIN = LANES  # bands on each side of a row of levels
 UNHEARD_DB = -300.0  # what they hold

@@ -6,10 +6,10 @@ as the frame at or before its own time has come. So a chain of causal filters ad
 
 from fractions import Fraction
 
-from .jit import helper, inline
-from .memory import copy
-from .structs import Floats2, Struct, zeros
-from .vector import BLOCK, LANES, splat, store
+from .._jit.compiler import helper, inline
+from .._jit.memory import copy
+from .._jit.structs import Floats2, Struct, zeros
+from .._jit.vector import BLOCK, LANES, splat, store
 
 _SLACK = BLOCK + LANES  # a span of new samples, and the rest of its last vector
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from .jit import helper
-from .structs import Doubles1, Doubles2, Floats2, Shared, Struct, aligned, zeros
+from .._jit.compiler import helper
+from .._jit.structs import Doubles1, Doubles2, Floats2, Shared, Struct, aligned, zeros
 
 _AVERAGE_S = 8.0
 _RISE_S, _FALL_S, _ROUNDING_S = 0.1, 0.01, 0.003

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import helper
-from .memory import copy
-from .structs import Floats2, Shared, Struct, zeros
-from .vector import BLOCK
+from .._jit.compiler import helper
+from .._jit.memory import copy
+from .._jit.structs import Floats2, Shared, Struct, zeros
+from .._jit.vector import BLOCK
 
 
 class Ring(Struct):

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from .hosting import Hosted, blend
-from .jit import helper
-from .memory import copy, view
-from .structs import Doubles1, Floats1, Struct, zeros
+from .._host.instance import PluginInstance, blend
+from .._jit.compiler import helper
+from .._jit.memory import copy, view
+from .._jit.structs import Doubles1, Floats1, Struct, zeros
 
 _KEPT = 256
 _ORDER = 16
@@ -87,7 +87,7 @@ def _add_ringing(ring: RingOut, samples: Floats1) -> None:
 
 
 @helper
-def blend_or_ring(hosted: Hosted, usable: bool, dry: Floats1, wet: Floats1, added: RingOut) -> None:
+def blend_or_ring(hosted: PluginInstance, usable: bool, dry: Floats1, wet: Floats1, added: RingOut) -> None:
     """Put an insert's result for one channel in `dry`. After a fault, what it was adding rings out."""
     if usable:
         _remember(added, wet, dry, hosted.wet)

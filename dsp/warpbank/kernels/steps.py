@@ -10,10 +10,10 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import inline, kernel
+from .._jit.compiler import inline, kernel
+from .._jit.structs import Doubles1, Doubles2, Floats1, Floats2, Ints1, Struct, aligned, array_field, zeros
+from .._jit.vector import BLOCK, LANES, lane_sum, load, shift_in, splat, store, whole_vectors
 from .lines import Line
-from .structs import Doubles1, Doubles2, Floats1, Floats2, Ints1, Struct, aligned, array_field, zeros
-from .vector import BLOCK, LANES, lane_sum, load, shift_in, splat, store, whole_vectors
 
 _Complexes1 = Annotated[NDArray[np.complex128], array_field(np.complex128, 1)]
 _Complexes2 = Annotated[NDArray[np.complex128], array_field(np.complex128, 2)]

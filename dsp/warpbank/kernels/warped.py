@@ -5,20 +5,20 @@ import math
 import numpy as np
 from numba import types
 
+from .._host.rack import Group, run_signals, update_gains
+from .._jit.compiler import helper, kernel
+from .._jit.dispatch import call, entry_point
+from .._jit.structs import Complexes2, Floats2, Floats3, Floats4, Struct, aligned, zeros
+from .._jit.vector import BLOCK, LANES, PHASES, lane_numbers, load, rows_of, splat, store
+from .allpass_chain import AllpassChain, gather, spread, steps_of, weights_at
 from .branches import Branches, run_branches
-from .chain import Chain, gather, spread, steps_of, weights_at
-from .dispatch import call, entry_point
 from .fft import get, inverse, output, put
 from .front_end import FrontEnd, analyse, fill_tile, finish_tile, listen
-from .jit import helper, kernel
-from .rack import Group, run_signals, update_gains
-from .structs import Complexes2, Floats2, Floats3, Floats4, Struct, aligned, zeros
-from .vector import BLOCK, LANES, PHASES, lane_numbers, load, rows_of, splat, store
 
 
 class Warped(Struct):
     front: FrontEnd
-    synthesis: Chain
+    synthesis: AllpassChain
     branches: Struct  # called by address, so that only the structures that have them compile them
     branches_entry: int  # 0 in the post-filter structure
     hop: int
@@ -27,7 +27,7 @@ class Warped(Struct):
     spectra: Floats4  # [channel · phases + phase / stride, band, 2, lane]
     unskew: Complexes2  # [band, lane]
 
-    def __init__(self, front: FrontEnd, synthesis: Chain, hop: int, branches: Branches | None) -> None:
+    def __init__(self, front: FrontEnd, synthesis: AllpassChain, hop: int, branches: Branches | None) -> None:
         self.front, self.synthesis, self.hop = front, synthesis, hop
         if branches is not None:
             arguments = types.int64, types.float32[:, :, ::1], types.float32[::1], types.int64, types.boolean

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .chain import spread, spread_and_sum, weighted_sum
-from .elementary import cos_sin, db_to_gain
+from .._host.rack import LEAST_GAIN_DB, MOST_GAIN_DB, Group, update_gains
+from .._jit.compiler import helper, kernel
+from .._jit.elementary import cos_sin, db_to_gain
+from .._jit.memory import copy
+from .._jit.structs import Floats1, Floats2, Floats3, Struct, aligned, zeros
+from .._jit.vector import BLOCK, LANES, PHASES, clamp, lane_numbers, load, splat, store, store_phases
+from .allpass_chain import spread, spread_and_sum, weighted_sum
 from .front_end import FrontEnd, analyse, fill_tile, finish_tile, listen
-from .jit import helper, kernel
-from .memory import copy
-from .rack import LEAST_GAIN_DB, MOST_GAIN_DB, Group, update_gains
-from .structs import Floats1, Floats2, Floats3, Struct, aligned, zeros
-from .vector import BLOCK, LANES, PHASES, clamp, lane_numbers, load, splat, store, store_phases
 
 _MINIMUM_PHASE_RANGE_DB = 80.0  # deeper cuts would need more taps than there are
 

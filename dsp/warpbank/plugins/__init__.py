@@ -1,8 +1,8 @@
 """The interface for plugins, bundled or not. Only the names listed here are public."""
 
-from .._params import Choice, Curve, Number, Points, Range, Toggle
+from .._core.params import Choice, Curve, Number, Points, Range, Toggle
+from ._folders import add_folder
 from ._interface import GainPlugin, InsertPlugin, SignalPlugin, State
-from ._registry import add_folder
 
 __all__ = [
     "Choice",

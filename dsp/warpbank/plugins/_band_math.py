@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .._jit.vector import whole_vectors
 from ..kernels.levels import MARGIN, UNHEARD_DB
-from ..kernels.vector import whole_vectors
 from ._interface import BandPlugin, Doubles, GainPlugin, State
 
 _LEAST_SHARE = 1e-4  # -80 dB

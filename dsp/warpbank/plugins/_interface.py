@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._params import Choice, Param, Range, Toggle, is_list, within
+from .._core.params import Choice, Param, Range, Toggle, is_list, within
 
 MOST_CHANNELS = 32
 NATIVE_FORMATS = ("clap", "ladspa")

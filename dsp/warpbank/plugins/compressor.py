@@ -1,7 +1,7 @@
 """Private: the `compressor` plugin."""
 
+from .._jit.vector import LANES, load, load_doubles, store
 from ..kernels.levels import follow, gather, over_knee, scatter, spread
-from ..kernels.vector import LANES, load, load_doubles, store
 from . import Curve, GainPlugin, Toggle
 from ._band_math import band_rows, level_rows, padded, step_share, tone_reach
 from ._interface import Floats

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..kernels.elementary import db_to_power, larger, power_to_db, smaller
+from .._jit.elementary import db_to_power, larger, power_to_db, smaller
+from .._jit.vector import LANES, lane_sum, load, load_doubles, splat, store
 from ..kernels.levels import MARGIN, follow, gather, over_knee, scatter
-from ..kernels.vector import LANES, lane_sum, load, load_doubles, splat, store
 from . import GainPlugin, Number, Range, State
 from ._band_math import band_rows, level_rows, overlap, padded, share_inside, step_share
 from ._interface import Floats

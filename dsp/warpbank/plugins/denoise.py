@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from .._params import sample_curve
-from ..kernels.elementary import db_to_power, larger, power_to_db, smaller
-from ..kernels.jit import inline
+from .._core.params import sample_curve
+from .._jit.compiler import inline
+from .._jit.elementary import db_to_power, larger, power_to_db, smaller
+from .._jit.vector import LANES, Vector, clamp, if_less, lane_sum, load, load_doubles, splat, store
 from ..kernels.levels import MARGIN, follow, gather, scatter
-from ..kernels.vector import LANES, Vector, clamp, if_less, lane_sum, load, load_doubles, splat, store
 from . import GainPlugin, Number, State, Toggle
 from ._band_math import band_rows, level_rows, padded, share_inside, step_share
 from ._interface import Floats

@@ -1,6 +1,6 @@
 """Private: the `eq` plugin."""
 
-from .._params import sample_curve
+from .._core.params import sample_curve
 from . import Points
 from ._fixed_curve import FixedCurve
 

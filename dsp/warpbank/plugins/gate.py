@@ -1,7 +1,7 @@
 """Private: the `gate` plugin."""
 
+from .._jit.vector import LANES, if_less, load, load_doubles, store
 from ..kernels.levels import follow, gather, scatter, spread
-from ..kernels.vector import LANES, if_less, load, load_doubles, store
 from . import Curve, GainPlugin, Number, Toggle
 from ._band_math import band_rows, level_rows, padded, step_share, tone_reach
 from ._interface import Floats

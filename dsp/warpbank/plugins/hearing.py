@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._params import NumberOr, PointList, sample_curve
-from ..kernels.elementary import db_to_power, larger, magnitude, power_to_db
+from .._core.params import NumberOr, PointList, sample_curve
+from .._jit.elementary import db_to_power, larger, magnitude, power_to_db
+from .._jit.vector import LANES, clamp, lane_sum, load, load_doubles, splat, store
 from ..kernels.levels import MARGIN, follow, gather, scatter, spread
-from ..kernels.vector import LANES, clamp, lane_sum, load, load_doubles, splat, store
 from . import Choice, GainPlugin, Number, Points, State
 from ._band_math import band_rows, level_rows, overlap, padded, step_share, tone_reach
 from ._interface import Doubles, Floats

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..kernels.elementary import larger, magnitude
-from ..kernels.jit import inline
-from ..kernels.memory import copy
-from ..kernels.vector import BLOCK, LANES, Vector, load, splat, store
+from .._jit.compiler import inline
+from .._jit.elementary import larger, magnitude
+from .._jit.memory import copy
+from .._jit.vector import BLOCK, LANES, Vector, load, splat, store
 from . import InsertPlugin, Number, State, Toggle
 from ._interface import Doubles, Floats
 

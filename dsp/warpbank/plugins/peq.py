@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import WarpbankError
-from .._params import Choice, Number, Param, checked_settings, is_list
+from .._core.errors import WarpbankError
+from .._core.params import Choice, Number, Param, checked_settings, is_list
 from . import InsertPlugin, State
 from ._interface import Floats
 

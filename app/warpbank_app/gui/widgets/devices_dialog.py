@@ -2,9 +2,10 @@
 
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
 
-from ...audio.devices import Device
-from ...audio.player import Devices
-from ..model.backend import Backend
+from warpbank.live._playback.devices import Device
+from warpbank.live._playback.player import Devices
+
+from ...session.backend import Backend
 from .basics import Combo, named
 
 _AUTOMATIC = "Automatic"

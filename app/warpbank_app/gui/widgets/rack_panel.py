@@ -8,9 +8,9 @@ from PyQt6.QtWidgets import QCheckBox, QFrame, QLabel, QMenu, QScrollArea, QTool
 
 from warpbank.banks import BANKS
 
-from ..model.backend import Backend
-from ..model.chores import Offer
-from ..model.views import PluginView, Snapshot
+from ...session.backend import Backend
+from ...session.background_jobs import Offer
+from ...session.views import PluginView, Snapshot
 from ..signals import signal
 from .basics import Combo, column, fill_menu, menu_button, named, row, sentence, text_label
 from .controls import Form

@@ -9,10 +9,10 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
-from warpbank._monitor import Monitor
 from warpbank.design.spectrum import spectrum_db
+from warpbank.live._playback.live_engine import LiveEngine
 
-from ..model.views import Measurement
+from ...session.views import Measurement
 from ..theme import DARK, Theme
 from .basics import Plot, column, hz_text, named, row
 from .spectrum_plot import AXIS_WIDTH, SpectrumPlot
@@ -98,7 +98,7 @@ class Scope(QWidget):
         super().__init__()
         self.spectrum, self.spectrogram, self.meters = SpectrumPlot(), Spectrogram(), Meters()
         self.setLayout(row((column((self.spectrum, 7), (self.spectrogram, 2)), 1), self.meters))
-        self._monitor: Monitor | None = None
+        self._monitor: LiveEngine | None = None
         self._guarded = 0
 
     def restyle(self, theme: Theme) -> None:
@@ -109,7 +109,7 @@ class Scope(QWidget):
         self.spectrum.show_measurement(measurement)
         self.spectrogram.show_measurement(measurement)
 
-    def draw(self, monitor: Monitor | None) -> None:
+    def draw(self, monitor: LiveEngine | None) -> None:
         """One frame of what is playing."""
         if monitor is not self._monitor:
             self._monitor, self._guarded = monitor, 0
@@ -121,7 +121,7 @@ class Scope(QWidget):
         rate = monitor.engine.sample_rate
         heard, sent = monitor.newest(1 << round(np.log2(_SPECTRUM_S * rate)))
         self.spectrum.show_levels(*(spectrum_db(audio[:, :2], rate, self.spectrum.hz) for audio in (heard, sent)))
-        self.spectrum.show_gains(*monitor.applied_gains())
+        self.spectrum.show_gains(*monitor.engine.applied_gains())
         self.spectrogram.add_column(spectrum_db(sent[len(sent) // 2 :, :2], rate, self.spectrogram.hz))
         peaks = [np.abs(audio[:, :2]).max(axis=0) for audio in (heard, sent)]
         guarded = monitor.live.guard.stopped

@@ -3,8 +3,8 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
 
-from ..model.transport import Status
-from ..model.views import Measurement, Snapshot
+from ...session.transport import Status
+from ...session.views import Measurement, Snapshot
 from .basics import column, named, plain_tip, row, sentence, text_label
 
 _HEAVY_LOAD = 0.7

@@ -10,8 +10,8 @@ from PyQt6.QtWidgets import QGroupBox, QLabel, QPushButton, QWidget
 
 from warpbank.banks.warped_family import LARGEST_POLE, WarpedFamily
 
-from ..model.backend import Backend
-from ..model.views import Measurement, Snapshot
+from ...session.backend import Backend
+from ...session.views import Measurement, Snapshot
 from .basics import Combo, Plot, column, log_ticks, named, row
 from .pole_plot import PolePlot
 from .slider_row import SliderRow

@@ -1,0 +1,147 @@
+"""What the widgets are given to show. All of it is worked out off the window's thread."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warpbank import WarpbankError
+from warpbank._analysis.report import _alias_db, group_delay, impulse_responses, null_db
+from warpbank._core.params import Param, declared
+from warpbank._engine.plan import Plan
+from warpbank._host import registry
+from warpbank._host.native import native_params
+from warpbank._presets.preset import Part, as_data
+from warpbank.banks import BANKS
+from warpbank.banks.base import Bank
+from warpbank.design.warp import bark_coefficient, erb_coefficient
+
+from .document import Document
+
+Doubles = NDArray[np.float64]
+Params = dict[str, Param[Any]]
+NATIVE = ("clap", "ladspa")
+_POOR_DB = -50.0
+
+
+@dataclass(frozen=True, eq=False)
+class PluginView:
+    title: str
+    summary: str
+    params: Params
+    native_params: Params  # those inside its `params` table
+    values: dict[str, Any]
+    problem: str
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The document, and what is in force because of it."""
+
+    serial: int  # of the last request that it reflects
+    document: Document
+    bank: dict[str, Any]
+    bank_params: Params
+    plugins: list[PluginView]
+    choices: dict[str, Any]
+    sample_rate: float
+    latency: int
+    bank_latency: int
+    scales: dict[str, float]  # the warp coefficients of the scales of hearing, at this rate
+    centers_hz: Doubles
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Of a bank, on the running kernels."""
+
+    null_db: float
+    alias_db: float
+    advice: str
+    centers_hz: Doubles
+    hz: Doubles
+    shapes_db: Doubles  # [band, frequency]
+    group_delay_ms: Doubles  # at `hz`
+    times_ms: Doubles
+    impulse_response: Doubles
+
+
+@functools.lru_cache(maxsize=64)
+def _native_params(kind: str, id: str) -> Params:
+    return dict(native_params(kind, id))
+
+
+def native_problem(part: Part) -> str:
+    """Why a native plugin cannot be loaded, or nothing."""
+    try:
+        if part.kind in NATIVE:
+            _native_params(part.kind, part.settings["id"])
+    except WarpbankError as error:
+        return str(error)
+    return ""
+
+
+def _plugin_view(part: Part, problems: dict[str, str], notices: tuple[str, ...]) -> PluginView:
+    label = part.settings["id"] if part.kind in NATIVE else part.kind  # as notices call it
+    problem = native_problem(part) or problems.get(label, "")
+    problem = problem or next((n.partition(": ")[2] for n in notices if n.startswith(f"{label}: ")), "")
+    try:
+        plugin = registry.find_plugin(part.kind)
+    except WarpbankError as error:  # a plugin that is switched off, whose file has since broken
+        return PluginView(part.kind, "", {}, {}, part.settings, str(error))
+    title, params, own = part.kind, declared(plugin, Param), {}
+    if part.kind in NATIVE:
+        title = f"{part.settings['id'].rpartition('.')[2]} ({part.kind.upper()})"  # without the maker's domain
+        params = {key: param for key, param in params.items() if key not in ("id", "params", "state")}
+        own = {} if native_problem(part) else _native_params(part.kind, part.settings["id"])
+    return PluginView(title, registry.summary_of(plugin), params, own, part.settings, problem)
+
+
+def snapshot(serial: int, document: Document, plan: Plan, problems: dict[str, str]) -> Snapshot:
+    bank, data = plan.bank, as_data(document.preset)
+    plugins = [_plugin_view(part, problems, tuple(map(str, plan.notices))) for part in document.preset._plugins]
+    params = declared(BANKS[data["bank"]["kind"]], Param)
+    scales = {"Bark": bark_coefficient(bank.sample_rate), "ERB": erb_coefficient(bank.sample_rate)}
+    return Snapshot(
+        serial,
+        document,
+        data["bank"],
+        params,
+        plugins,
+        bank.choices(),
+        bank.sample_rate,
+        plan.latency,
+        bank.latency,
+        scales,
+        bank.bands.centers_hz,
+    )
+
+
+def _advice(bank: Bank, null: float, alias: float) -> str:
+    if bank.notices:
+        return bank.notices[0]
+    choices = bank.choices()
+    if null > _POOR_DB and choices.get("full_depth", 1) == 0:
+        return "with no compensator, some bands come late and attacks smear"
+    if null > _POOR_DB and choices.get("depth", 0) < choices.get("full_depth", 0):
+        return "the depth is too low: some bands come late, and attacks smear"
+    if alias > _POOR_DB:
+        return "this bank aliases once the bands' gains differ" + ("; lower the hop" if "hop" in choices else "")
+    return "this bank does not rebuild the sound exactly" if null > _POOR_DB else ""
+
+
+def measure(bank: Bank) -> Measurement:
+    rate, responses = bank.sample_rate, impulse_responses(bank)
+    null, alias = null_db(responses, bank.latency), _alias_db(impulse_responses(bank, unequal_gains=True))
+    hz, times = np.geomspace(20, rate / 2, 400), np.arange(responses.shape[1])
+    delays = group_delay(responses)
+    delay = np.interp(hz, np.linspace(0, rate / 2, delays.size), delays)
+    steady = responses.mean(axis=0)
+    shown = slice(0, int(1.15 * np.flatnonzero(np.abs(steady) >= 1e-3 * np.abs(steady).max())[-1]) + 32)
+    shapes_db = 20 * np.log10(bank.band_shapes(hz) + 1e-9)
+    advice, centers_hz = _advice(bank, null, alias), bank.bands.centers_hz
+    return Measurement(
+        null, alias, advice, centers_hz, hz, shapes_db, 1000 * delay / rate, 1000 * times[shown] / rate, steady[shown]
+    )

@@ -1,0 +1,1 @@
+"""Private: measuring presets, banks and plugins on the running kernels."""

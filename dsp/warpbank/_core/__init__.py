@@ -1,0 +1,1 @@
+"""Private: what every package shares: errors, notices, settings' declarations, safe files. It imports no NumPy."""

@@ -1,0 +1,59 @@
+"""A preset worked out for one stream: the bank's design and the prepared plugins. Nothing here runs."""
+
+from dataclasses import dataclass
+
+from .._core.notices import Notice, NoticeKind
+from .._host.plugin_design import PluginDesign
+from .._host.registry import find_plugin
+from .._presets.preset import Preset
+from ..banks import BANKS
+from ..banks.base import Bank
+from ..plugins._interface import InsertPlugin, NativeInsert, Plugin
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    preset: Preset
+    bank: Bank
+    in_bank: tuple[PluginDesign, ...]
+    inserts: tuple[PluginDesign, ...]
+    notices: tuple[Notice, ...]
+    paths: tuple[str, ...]  # in the preset, such as "plugins.2", of `in_bank` and then of `inserts`
+
+    @property
+    def latency(self) -> int:
+        return self.bank.latency + sum(plugin.latency for plugin in self.inserts)
+
+
+def _preparer(kind: type[Plugin]) -> type[PluginDesign]:
+    if not issubclass(kind, NativeInsert):
+        return PluginDesign
+    from .._host.native.native_design import NativeDesign  # only programs that use it pay for the import
+
+    return NativeDesign
+
+
+def make_plan(preset: Preset, sample_rate: float, channels: int, safe: bool, old: Plan | None = None) -> Plan:
+    """Whatever has not changed since the `old` plan is shared with it."""
+    if old is not None and old.preset._bank == preset._bank:
+        bank, reusable = old.bank, [*old.in_bank, *old.inserts]
+    else:
+        bank = BANKS[preset._bank.kind](preset._bank.settings, sample_rate, safe)
+        reusable = list(old.inserts) if old else []
+    in_bank: list[PluginDesign] = []
+    inserts: list[PluginDesign] = []
+    notices = [Notice(NoticeKind.UNMET, text, "bank") for text in bank.notices]
+    paths: dict[bool, list[str]] = {False: [], True: []}
+    for index, part in enumerate(preset._plugins):
+        if not part.settings["enabled"]:
+            continue
+        kind = find_plugin(part.kind)
+        same = (known for known in reusable if known.kind is kind and known.settings == part.settings)
+        prepared = next(same, None) or _preparer(kind)(
+            part.kind, kind, part.settings, sample_rate, channels, bank.bands
+        )
+        notices += [Notice(NoticeKind.UNMET, text, f"plugins.{index}", prepared.label) for text in prepared.notices]
+        if prepared.plugin.channel_count:
+            (inserts if issubclass(kind, InsertPlugin) else in_bank).append(prepared)
+            paths[issubclass(kind, InsertPlugin)].append(f"plugins.{index}")
+    return Plan(preset, bank, tuple(in_bank), tuple(inserts), tuple(notices), (*paths[False], *paths[True]))

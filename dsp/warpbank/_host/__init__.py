@@ -1,0 +1,1 @@
+"""Private: finding, compiling and running plugins."""

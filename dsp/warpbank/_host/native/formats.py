@@ -1,0 +1,19 @@
+"""Opening a plugin of either format."""
+
+from pathlib import Path
+
+from ..._core.errors import WarpbankError
+from .clap.plugin import ClapInstance
+from .interface import Instance
+from .ladspa.plugin import LadspaInstance
+
+FORMATS: dict[str, type[Instance]] = {"clap": ClapInstance, "ladspa": LadspaInstance}
+
+
+def opened(owner: object, format: str, file: Path, id: str, state: bytes, sample_rate: float) -> Instance:
+    """On the plugins' main thread: an inactive instance that lives as long as `owner`."""
+    instance = FORMATS[format](owner, sample_rate)
+    instance.open(file, id, state)
+    if not instance.main_inputs or not instance.main_outputs:
+        raise WarpbankError(f"it is not an effect: it has no audio {'input' if instance.main_outputs else 'output'}")
+    return instance

@@ -1,0 +1,264 @@
+"""Sixteen float32 lanes as one value inside kernels.
+
+These are LLVM's generic vectors: one AVX-512 register, two of AVX2, or four of SSE or NEON. They
+add, subtract, multiply and divide with each other and with numbers. Indices are as in `memory`.
+"""
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.core.typing import templates
+
+from .compiler import intrinsic
+from .memory import WORD, make_array, pointer_to
+
+LANES = 16
+PHASES = 4
+BLOCK = LANES * PHASES
+"""Frames in the engine's unit of work. Blocks lie on a fixed grid, counted from the first frame."""
+
+Vector: TypeAlias = Any
+Phases: TypeAlias = tuple[Vector, Vector, Vector, Vector]
+"""A block dealt out like cards: lane j of vector p is frame 4j + p."""
+
+_INT = ir.IntType(32)
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INTS = ir.VectorType(_INT, LANES)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("Vector")
+
+
+_VECTOR = _VectorType()
+
+
+@extending.register_model(_VectorType)
+class _VectorModel(extending.models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector_type: Any) -> None:
+        super().__init__(manager, vector_type, _FLOATS)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+    order = list(lanes)
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT, len(order))(order))
+
+
+def _as_vector(context: Any, builder: Any, value_type: Any, value: Any) -> Any:
+    if value_type == _VECTOR:
+        return value
+    one = builder.insert_element(_FLOATS(None), context.cast(builder, value, value_type, types.float32), _INT(0))
+    return _shuffle(builder, one, one, [0] * LANES)
+
+
+def _on_vectors(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """A code generator that hands `emit` the builder and each argument as a vector."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = zip(signature.args, args, strict=True)
+        return emit(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+
+    return build
+
+
+def _define_operator(instruction: str, *operators: Any) -> None:
+    class Typing(templates.AbstractTemplate):  # type: ignore[misc]
+        def generic(self, args: Any, _: Any) -> Any:
+            return _VECTOR(*args) if _VECTOR in args else None
+
+    # "contract" allows fused multiply-adds, and no other change to the arithmetic.
+    build = _on_vectors(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+    for function in operators:
+        templates.infer_global(function)(type("Typing", (Typing,), {"key": function}))
+        for pair in ((_VectorType, _VectorType), (_VectorType, types.Number), (types.Number, _VectorType)):
+            extending.lower_builtin(function, *pair)(build)
+
+
+_define_operator("fadd", operator.add, operator.iadd)
+_define_operator("fsub", operator.sub, operator.isub)
+_define_operator("fmul", operator.mul, operator.imul)
+_define_operator("fdiv", operator.truediv)
+
+
+def _vector_pointer(context: Any, builder: Any, signature: Any, args: Any, lanes: int = LANES) -> Any:
+    if signature.args[0].dtype != types.float32:
+        raise TypeError("vectors live in float32 arrays")
+    pointer = pointer_to(context, builder, signature.args, args, WORD(lanes))
+    return builder.bitcast(pointer, ir.VectorType(ir.FloatType(), lanes).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_vector_pointer(context, builder, signature, args), align=4)
+
+    return _VECTOR(array, index), build
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _vector_pointer(context, builder, signature, args), align=4)
+
+    return types.void(array, index, _VECTOR), build
+
+
+@intrinsic
+def rows_of(_: Any, array: Any, vectors: Any) -> Any:
+    """The same [row, vector, lane] array with a constant shape, which makes addressing it cheap."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        items = context.make_array(array)(context, builder, args[0])
+        shape = builder.extract_value(items.shape, 0), args[1], WORD(LANES)
+        return make_array(context, builder, array, builder.ptrtoint(items.data, WORD), shape)
+
+    return array(array, types.int64), build
+
+
+@intrinsic
+def load_phases(_: Any, array: Any, index: Any) -> Any:
+    """Read a block as `Phases`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        block = builder.load(_vector_pointer(context, builder, signature, args, BLOCK), align=4)
+        phases = [_shuffle(builder, block, block, range(phase, BLOCK, PHASES)) for phase in range(PHASES)]
+        return context.make_tuple(builder, signature.return_type, phases)
+
+    return types.UniTuple(_VECTOR, PHASES)(array, index), build
+
+
+@intrinsic
+def store_phases(_: Any, array: Any, index: Any, phases: Any) -> Any:
+    """Write `Phases` as a block."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        a, b, c, d = cgutils.unpack_tuple(builder, args[2])
+        halves = _shuffle(builder, a, b, range(2 * LANES)), _shuffle(builder, c, d, range(2 * LANES))
+        block = _shuffle(builder, *halves, (frame % PHASES * LANES + frame // PHASES for frame in range(BLOCK)))
+        builder.store(block, _vector_pointer(context, builder, signature, args, BLOCK), align=4)
+
+    return types.void(array, index, phases), build
+
+
+@intrinsic
+def splat(_: Any, number: Any) -> Any:
+    """The number in every lane."""
+    return _VECTOR(number), _on_vectors(lambda builder, vector: vector)
+
+
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, fused where the processor can. Operators are not fused if the product is used twice."""
+
+    def emit(builder: Any, *values: Any) -> Any:
+        signature = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.fmuladd.v16f32"), values)
+
+    return _VECTOR(a, b, c), _on_vectors(emit)
+
+
+@intrinsic
+def lane_numbers(_: Any) -> Any:
+    """0, 1, ... 15."""
+    return _VECTOR(), _on_vectors(lambda builder: _FLOATS([float(lane) for lane in range(LANES)]))
+
+
+@intrinsic
+def shift_in(_: Any, vector: Any, number: Any) -> Any:
+    """Move every lane up by one, and put the number in lane 0."""
+    order = range(LANES - 1, 2 * LANES - 1)
+    return _VECTOR(vector, number), _on_vectors(lambda builder, old, new: _shuffle(builder, new, old, order))
+
+
+@intrinsic
+def take_lane(_: Any, vector: Any, source: Any, lane: Any) -> Any:
+    """`vector`, with one lane taken from `source`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wanted = builder.insert_element(_INTS(None), builder.trunc(args[2], _INT), _INT(0))
+        chosen = builder.icmp_signed("==", _shuffle(builder, wanted, wanted, [0] * LANES), _INTS(list(range(LANES))))
+        return builder.select(chosen, args[1], args[0])
+
+    return _VECTOR(_VECTOR, _VECTOR, types.int64), build
+
+
+@intrinsic
+def lane_sum(_: Any, vector: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        for half in (8, 4, 2, 1):
+            low, high = (_shuffle(builder, value, value, range(at, at + half)) for at in (0, half))
+            value = builder.fadd(low, high)
+        return builder.extract_element(value, _INT(0))
+
+    return types.float32(vector), _on_vectors(emit)
+
+
+@intrinsic
+def clamp(_: Any, vector: Any, low: Any, high: Any) -> Any:
+    """Limit each lane. NaN becomes `low`."""
+
+    def emit(builder: Any, value: Any, least: Any, most: Any) -> Any:
+        value = builder.select(builder.fcmp_ordered(">", value, least), value, least)
+        return builder.select(builder.fcmp_ordered("<", value, most), value, most)
+
+    return _VECTOR(vector, low, high), _on_vectors(emit)
+
+
+@intrinsic
+def truncate(_: Any, vector: Any) -> Any:
+    """Round towards zero. Lanes must fit 32-bit integers."""
+    return _VECTOR(vector), _on_vectors(lambda builder, value: builder.sitofp(builder.fptosi(value, _INTS), _FLOATS))
+
+
+@intrinsic
+def power_of_two(_: Any, exponents: Any) -> Any:
+    """2^n for whole n from -126 to 127."""
+
+    def emit(builder: Any, value: Any) -> Any:
+        biased = builder.add(builder.fptosi(value, _INTS), _INTS([127] * LANES))
+        return builder.bitcast(builder.shl(biased, _INTS([23] * LANES)), _FLOATS)
+
+    return _VECTOR(exponents), _on_vectors(emit)
+
+
+@intrinsic
+def exponent_of(_: Any, vector: Any) -> Any:
+    """floor(log2 x) for positive, normal x."""
+
+    def emit(builder: Any, value: Any) -> Any:
+        biased = builder.lshr(builder.bitcast(value, _INTS), _INTS([23] * LANES))
+        return builder.sitofp(builder.sub(biased, _INTS([127] * LANES)), _FLOATS)
+
+    return _VECTOR(vector), _on_vectors(emit)
+
+
+@intrinsic
+def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane: `then` if left < right, else `otherwise`."""
+
+    def emit(builder: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", a, b), yes, no)
+
+    return _VECTOR(left, right, then, otherwise), _on_vectors(emit)
+
+
+@intrinsic
+def load_doubles(_: Any, array: Any, index: Any) -> Any:
+    """`load` from a float64 array, with rounding."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = pointer_to(context, builder, signature.args, args, WORD(LANES))
+        doubles = builder.load(builder.bitcast(pointer, ir.VectorType(ir.DoubleType(), LANES).as_pointer()), align=8)
+        return builder.fptrunc(doubles, _FLOATS)
+
+    return (_VECTOR(array, index), build) if array.dtype == types.float64 else None
+
+
+def whole_vectors(count: int) -> int:
+    """`count`, rounded up to fill its last vector."""
+    return -(-count // LANES) * LANES

@@ -1,0 +1,1 @@
+"""Private: checking, editing, reading and writing presets."""

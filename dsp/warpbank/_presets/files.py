@@ -1,0 +1,111 @@
+"""Finding, reading and saving preset files."""
+
+import contextlib
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from .._core.atomic import check_target, written_atomically
+from .._core.errors import WarpbankError, unknown
+from .._core.text import MOST_BYTES, decoded
+from .preset import Preset
+
+PresetLike: TypeAlias = Preset | Mapping[str, Any] | str | os.PathLike[str]
+_BOOLEAN = re.compile(r"(?<==)[ \t]*(?:true|false)(?=[ \t]*(?:[,}#]|$))", re.IGNORECASE | re.MULTILINE)
+_LONG_KEY = re.compile(r"""\.(?:[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.){100}""")
+_SLIPS = {  # in a line that is not TOML
+    r"[\u2018\u2019\u201c-\u201e]": 'use straight quotes, "',
+    r"[\u2212\u2013]": "use the plain minus sign, -",
+    r"[^\S \t]": "it has a non-breaking or other unusual space; use plain ones",
+    r"=\s*[-+]?\d+,\d": "write decimals with a point, and no thousands separators",
+    r"[=\[,]\s*[-+]?\.\d": "put a zero before the decimal point",
+    r"=\s*[-+]?[\d.]+\s*[a-zA-Z%]+\s*$": "leave out the unit",
+    r"=\s*(?!true|false)[a-zA-Z]": "put text in quotes",
+    r"^\s*\w+\s*:": "write key = value",
+}
+
+
+def bundled_names() -> list[str]:
+    files = resources.files("warpbank_presets").iterdir()
+    return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
+
+
+def bundled_descriptions() -> dict[str, str]:
+    return {name: tomllib.loads(decoded(_read(name)))["description"] for name in bundled_names()}
+
+
+def _read(source: str | os.PathLike[str]) -> bytes:
+    if isinstance(source, str) and source.lower() in bundled_names():
+        return resources.files("warpbank_presets").joinpath(f"{source.lower()}.toml").read_bytes()
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib raises for ~unknown)
+    try:
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        if isinstance(error, FileNotFoundError) and source == path.stem:
+            raise unknown("preset", source, bundled_names()) from error
+        raise WarpbankError(f"cannot read the preset {path}: {getattr(error, 'strerror', error)}") from error
+
+
+def _toml_error(text: str, error: Exception) -> WarpbankError:
+    place = re.search(r"at line (\d+)", str(error))
+    line = (text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2])[:80]
+    cure = next((f"; {cure}" for slip, cure in _SLIPS.items() if re.search(slip, line)), "")
+    return WarpbankError(f"it is not valid TOML: {str(error)[:200]}: {line.strip()!r}{cure}")
+
+
+def _parse(raw: bytes) -> Preset:
+    text = decoded(raw)
+    if _LONG_KEY.search(text):  # tomllib takes quadratic time and memory over these
+        raise WarpbankError("it has a key of over 100 dotted parts")
+    try:
+        try:
+            data = tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            text = _BOOLEAN.sub(lambda word: word[0].lower(), text)
+            data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise _toml_error(text, error) from error
+    preset = Preset(data)
+    preset._origin = text
+    return preset
+
+
+def load_preset(source: PresetLike) -> Preset:
+    """A preset from a bundled name, the path of a TOML file, or a mapping of the same form."""
+    if isinstance(source, Preset):
+        return source
+    if isinstance(source, Mapping):
+        return Preset(source)
+    if not isinstance(source, str | os.PathLike):
+        raise WarpbankError(f"a preset is a name, a path or a mapping, not {type(source).__name__}")
+    raw = _read(source)
+    try:
+        return _parse(raw)
+    except WarpbankError as error:
+        raise WarpbankError(f"{os.fspath(source)}: {error}") from error
+
+
+def save_preset(preset: Preset, path: str | os.PathLike[str], force: bool = False) -> None:
+    """Write the preset, leaving out defaults.
+
+    Comments and layout come from the file that it replaces, or if that has no comments, from the
+    one that it was loaded from.
+    """
+    from .text import preset_text  # tomlkit is needed only here
+
+    target = Path(path)
+    check_target(target, force)
+    model = preset._origin
+    with contextlib.suppress(WarpbankError):
+        replaced = load_preset(target)._origin
+        model = replaced if "#" in replaced or "#" not in model else model
+    raw = preset_text(preset, model).encode(errors="replace")
+    if len(raw) > MOST_BYTES:
+        raise WarpbankError(f"cannot write {target}: it would be over the limit of {MOST_BYTES // 2**20} MiB")
+    with written_atomically(target, force) as temporary:
+        temporary.write_bytes(raw)

@@ -1,0 +1,192 @@
+"""What live playback puts round the signal path: a source, comparisons, a soft stop, the guard and taps."""
+
+from ..._engine.signal_path import SignalPath, clean, deinterleave, interleave
+from ..._engine.slot import Slot, run_slot
+from ..._jit.compiler import helper, kernel
+from ..._jit.denormals import flush_denormals, set_float_mode
+from ..._jit.memory import copy, floats_at
+from ..._jit.structs import Floats2, Shared, Struct, zeros
+from ..._jit.vector import BLOCK
+from ...kernels.loudness import Matcher, match_loudness
+from ...kernels.ring import Delay, Ring, delay_block, read_block, write_block
+from ...kernels.safety_limiter import SafetyLimiter, run_safety_limiter
+
+NEVER = 2**62
+_FADE_S = 0.01
+_BUFFER_S = 8.0  # Python threads fill and drain the rings, and may wait seconds for the GIL
+_BUFFER_SAMPLES = 2**23
+_SCOPE_FRAMES = 2**16
+
+
+class Fader(Struct):
+    """A switch that takes 10 ms."""
+
+    up: Shared
+    frames: int
+    level: int  # 0 to `frames`
+
+    def __init__(self, sample_rate: float, up: bool) -> None:
+        self.frames = round(_FADE_S * sample_rate)
+        self.jump(up)
+
+    def jump(self, up: bool) -> None:
+        """Only before the stream starts."""
+        self.up, self.level = up, self.frames * up
+
+
+class Live(Struct):
+    path: SignalPath
+    guard: SafetyLimiter
+
+    input_channels: int  # of the device, or 0 when `source` plays
+    source: Ring
+    source_read: Shared
+    source_end: Shared  # the frame of the ring at which the source ends
+    source_skip: Shared  # a frame of the ring to go on from, after a fade
+    source_fader: Fader
+    starved: Shared  # times that the source ran dry
+
+    dry: Slot  # holds a delay as long as the latency
+    dry_block: Floats2
+    dry_guard: SafetyLimiter
+    latency: Shared
+    matcher: Matcher
+    processed: Fader  # down is bypass
+    whole: Fader  # down leaves only the difference from the input
+    difference_block: Floats2
+    audible: Fader  # down is mute
+
+    stop_at: Shared  # the frame at which the output starts to fade; set by the control thread
+    end_at: int  # the same, once the source has played out
+    running: Fader
+    finished: Shared
+
+    heard: Ring  # the input, in time with the output
+    sent: Ring
+    calls: Shared
+    xruns: Shared
+
+    def __init__(self, path: SignalPath, dry: Slot, sample_rate: float, input_channels: int) -> None:
+        channels = len(path.block)
+        frames = min(round(_BUFFER_S * sample_rate), _BUFFER_SAMPLES // channels)
+        self.path, self.dry, self.input_channels = path, dry, input_channels
+        self.guard, self.dry_guard, self.matcher = (
+            SafetyLimiter(sample_rate),
+            SafetyLimiter(sample_rate),
+            Matcher(sample_rate, channels),
+        )
+        self.source = Ring(channels, 0 if input_channels else frames)
+        self.source_fader = Fader(sample_rate, up=not input_channels)  # a file starts as it was recorded
+        self.processed, self.whole, self.audible, self.running = (Fader(sample_rate, up=True) for _ in range(4))
+        self.dry_block, self.difference_block = zeros(channels, BLOCK), zeros(channels, BLOCK)
+        self.source_end = self.stop_at = self.end_at = NEVER
+        self.heard, self.sent = Ring(channels, _SCOPE_FRAMES), Ring(channels, frames)
+
+
+@kernel
+def run_delay(delay: Delay, block: Floats2, start: int, stop: int) -> None:
+    delay_block(delay, block, start, stop)
+
+
+@helper
+def _fade(fader: Fader, block: Floats2, start: int, stop: int, under: Floats2 | None) -> None:
+    """With the fader up the block is heard. With it down, `under` or silence is."""
+    step = 1 if fader.up else -1
+    if step > 0 and fader.level == fader.frames:
+        return
+    for i in range(start, stop):
+        fader.level = min(max(fader.level + step, 0), fader.frames)
+        share = fader.level / fader.frames
+        share *= share * (3 - 2 * share)
+        for channel in range(len(block)):
+            rest = 0.0 if under is None else (1 - share) * under[channel, i]
+            block[channel, i] = share * block[channel, i] + rest
+
+
+@helper
+def _read_source(live: Live, block: Floats2, start: int, stop: int) -> None:
+    """A source that is about to run dry, or to skip, fades out first."""
+    fader = live.source_fader
+    if fader.level == 0:
+        live.source_read = max(live.source_read, live.source_skip)
+    end, written, skipping = live.source_end, live.source.written, live.source_skip > live.source_read
+    waiting, full = max(0, min(written, end) - live.source_read), fader.level == fader.frames
+    enough = end <= written or waiting >= (fader.frames + 2 * BLOCK) * (1 if full else 8)
+    if full and not enough and not skipping:
+        live.starved += 1
+    fader.up = enough and not skipping
+    count = min(stop - start, waiting) if fader.up or fader.level else 0
+    read_block(live.source, live.source_read, block, start, start + count)
+    block[:, start + count : stop] = 0.0
+    live.source_read += count
+    if live.source_read < end or skipping:
+        live.end_at = NEVER
+    elif live.end_at == NEVER:
+        live.end_at = live.sent.written + count + live.latency
+
+
+@helper
+def _compare(live: Live, block: Floats2, dry: Floats2, start: int, stop: int) -> None:
+    """Each side is guarded before the mix, so that a fade from a huge signal is still a fade."""
+    if not live.whole.up or live.whole.level < live.whole.frames:
+        difference = live.difference_block
+        for channel in range(len(block)):
+            for i in range(start, stop):
+                difference[channel, i] = block[channel, i] - dry[channel, i]
+        _fade(live.whole, block, start, stop, difference)
+    run_safety_limiter(live.guard, block, start, stop)
+    match_loudness(live.matcher, dry, block, start, stop)
+    run_safety_limiter(live.dry_guard, dry, start, stop)
+    _fade(live.processed, block, start, stop, dry)
+
+
+@helper
+def _run_block(live: Live, start: int, stop: int) -> None:
+    block, dry = live.path.block, live.dry_block
+    clean(live.path, start, stop)
+    _fade(live.source_fader, block, start, stop, None)
+    copy(dry, 0, block, 0, block.size)
+    run_slot(live.dry, dry, start, stop)
+    run_slot(live.path.slot, block, start, stop)
+    write_block(live.heard, dry, start, stop)
+    _compare(live, block, dry, start, stop)
+    _fade(live.audible, block, start, stop, None)
+    first = start + max(0, min(live.stop_at, live.end_at) - live.sent.written) * live.running.up
+    if first < stop:
+        live.running.up = 0
+        _fade(live.running, block, first, stop, None)
+    write_block(live.sent, block, start, stop)
+    if live.running.level == 0:
+        live.finished = 1
+
+
+@helper
+def count_call(live: Live, dropped: int) -> None:
+    if dropped and live.calls:  # a first buffer has nothing before it to lose
+        live.xruns += 1
+    live.calls += 1
+
+
+@kernel
+def run_live(live: Live, input_address: int, output_address: int, frames: int, dropped: int) -> None:
+    """Serve one device buffer of interleaved float32. `dropped` is whether the device lost audio before it."""
+    mode = flush_denormals()
+    block = live.path.block
+    output = floats_at(output_address, (frames, len(block)))
+    done = 0
+    while done < frames and not live.finished:
+        start = live.sent.written % BLOCK
+        stop = min(BLOCK, start + frames - done)
+        if not live.input_channels:
+            _read_source(live, block, start, stop)
+        elif input_address:
+            live.source_fader.up = 1
+            deinterleave(floats_at(input_address, (frames, live.input_channels)), done, block, start, stop)
+        else:
+            block[:] = 0.0
+        _run_block(live, start, stop)
+        interleave(block, start, stop, output, done)
+        done += stop - start
+    output[done:] = 0.0
+    count_call(live, dropped if done else 0)
+    set_float_mode(mode)

@@ -1,0 +1,99 @@
+"""The engine as it is listened to: made safe, with bypass, and with rings for a device to work on."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from ..._engine.engine import Engine
+from ..._engine.signal_path import process
+from ..._engine.slot import Stage
+from ..._files.loudness import LoudnessMeter
+from ..._jit.dispatch import entry_point
+from ..._presets.preset import Preset
+from ...kernels.ring import Delay
+from .live_block import Live, run_delay, run_live
+
+
+@dataclass(frozen=True)
+class Listening:
+    """Ways of listening that are no part of a preset."""
+
+    bypass: bool = False
+    match_loudness: bool = False  # of the bypass
+    difference: bool = False
+    mute: bool = False
+
+
+class LiveEngine:
+    """A device callback calls `entry` with `live`, as it would call `run_live`."""
+
+    def __init__(self, preset: Preset, sample_rate: float, channels: int, input_channels: int = 0) -> None:
+        self.engine = Engine(preset, sample_rate, channels, safe=True)
+        self.engine.most_load = 1.0
+        self.live = Live(self.engine.path, self.engine.new_slot(), sample_rate, input_channels)
+        self.entry = entry_point(run_live, Live.numba_type, *[types.int64] * 4)
+        self._lock = threading.Lock()
+        self._told: set[str] = set()
+        self.started = False  # set it before a device first calls
+        self._delay_dry()
+
+    def apply(self, preset: Preset) -> None:
+        with self._lock:
+            self.engine.apply(preset)
+            self.live.matcher.forget()
+            if self.engine.plan.latency != self.live.latency:
+                self._delay_dry()
+
+    def listen(self, listening: Listening) -> None:
+        """Smoothly, or at once if nothing has played yet."""
+        live = self.live
+        live.matcher.wanted = listening.match_loudness
+        for fader, down in (
+            (live.processed, listening.bypass),
+            (live.whole, listening.difference),
+            (live.audible, listening.mute),
+        ):
+            fader.up = not down
+            if not self.started:
+                fader.jump(not down)
+
+    def match_loudness(self, blocks: Iterable[NDArray[np.float32]]) -> None:
+        """Measure the whole source, so that the bypass is matched by one steady gain until the settings change."""
+        plan, rate, channels = self.engine.plan, self.engine.sample_rate, self.engine.channels
+        engine = Engine(plan.preset, rate, channels, safe=True)
+        dry, wet = (LoudnessMeter(round(rate), channels) for _ in range(2))
+        for block in blocks:
+            frames = np.nan_to_num(np.array(block, np.float32, order="C"), posinf=0, neginf=0)
+            dry.add(frames)
+            process(engine.path, frames)
+            wet.add(frames)
+        dry_lufs, wet_lufs = dry.lufs(), wet.lufs()
+        with self._lock:
+            if self.engine.plan is plan and dry_lufs is not None and wet_lufs is not None:
+                self.live.matcher.hold(10 ** ((wet_lufs - dry_lufs) / 20))
+
+    def _delay_dry(self) -> None:
+        latency, channels = self.engine.plan.latency, self.engine.channels
+        stage = Stage(run_delay, Delay(latency, channels), channels, latency)
+        self.live.dry.rewind(stage)
+        self.live.dry.prime(stage)
+        self.live.dry.mailbox.post(stage)
+        self.live.latency = latency
+
+    def newest(self, frames: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """The last frames of the input and of the output, in time with each other."""
+        stop = self.live.sent.written
+        return self.live.heard.between(stop - frames, stop), self.live.sent.between(stop - frames, stop)
+
+    def take_notices(self) -> list[str]:
+        events = {
+            "the output went over full scale, and the guard turned it down; lower the gain": self.live.guard.stopped,
+            "the file could not be read fast enough, so playback paused": self.live.starved,
+        }
+        new = [notice for notice, count in events.items() if count and notice not in self._told]
+        self._told.update(new)
+        return [*map(str, self.engine.take_notices()), *new]
