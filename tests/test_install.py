@@ -5,6 +5,7 @@ import site
 import sys
 import sysconfig
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -27,13 +28,32 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
+    """Built by way of the source archive, so that one must be whole too."""
+    folder = tmp_path_factory.mktemp("wheel")
+    finish(start([sys.executable, "-m", "build", "--outdir", folder, repository], cwd=folder))
+    (file,) = folder.glob("*.whl")
+    return file
+
+
+def test_the_wheel_holds_every_module_and_preset(repository, wheel):
+    homes = {"warpbank": "dsp/warpbank", "warpbank_app": "app/warpbank_app", "warpbank_presets": "presets"}
+    wanted = {
+        f"{package}/{file.relative_to(repository / home).as_posix()}"
+        for package, home in homes.items()
+        for file in (repository / home).rglob("*")
+        if file.is_file()
+    }
+    assert {"warpbank/py.typed", "warpbank_app/cli/render.py", "warpbank_presets/flat.toml"} <= wanted
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == wanted
+
+
 @pytest.mark.parametrize("way", ["wheel", "git"])
-def test_the_demo_runs_from_an_install(way, repository, tmp_path, no_device):
+def test_the_demo_runs_from_an_install(way, repository, wheel, tmp_path, no_device):
     pip, home = [sys.executable, "-m", "pip"], tmp_path / "environment"
-    requirement = f"git+{repository.as_uri()}"
-    if way == "wheel":
-        finish(start([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository]))
-        (requirement,) = tmp_path.glob("*.whl")
+    requirement = wheel if way == "wheel" else f"git+{repository.as_uri()}"
     venv.create(home)
     finish(start([*pip, "--python", home / "bin" / "python", "install", "--no-deps", requirement], cwd=tmp_path))
     packages = Path(sysconfig.get_path("purelib", vars={"base": home}))
