@@ -182,3 +182,9 @@ def test_a_damaged_header_gives_sound_or_one_line(name):
         assert outcome
 
     check()
+
+
+def test_tags_that_are_not_utf_8_do_not_stop_the_sound():
+    write_with_ffmpeg("a.mka", SOUND, RATE, "pcm_f32le")
+    Path("a.mka").write_bytes(Path("a.mka").read_bytes().replace(b"Lavf", b"L\xe9vf"))
+    np.testing.assert_array_equal(read("a.mka")[0], SOUND)

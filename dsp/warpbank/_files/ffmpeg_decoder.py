@@ -18,6 +18,8 @@ _LONGEST_GAP = 2**20  # frames of damage that are filled with silence, to keep t
 _DAMAGED = "is damaged; parts of it could not be decoded"
 _RUN_UP_S = 1.0
 _SLACK_S = 0.1  # lossy files count their padding in different ways
+# Tags need not be UTF-8. PyAV 19 always escapes what is not, and has dropped the argument.
+_ANY_TEXT: dict[str, Any] = {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 def _samples(frame: Any) -> Block:
@@ -65,7 +67,7 @@ class FfmpegDecoder(Decoder):
         try:
             # A name is never an address, and a playlist must not reach the network.
             with av.open(
-                f"file:{self._path}", container_options={"protocol_whitelist": "file"}, metadata_errors="replace"
+                f"file:{self._path}", container_options={"protocol_whitelist": "file"}, **_ANY_TEXT
             ) as container:
                 if not container.streams.audio or container.streams.audio[0].codec_context is None:
                     raise DecodeError("it holds no sound that can be decoded")

@@ -33,9 +33,9 @@ def ffmpeg_encoder(path: Path, form: Format, sample_rate: int, channels: int) ->
         with av.open(f"file:{path}", "w", muxer, container_options=options) as container:
             stream: Any = container.add_stream(codec if form.subtype in BITS else "aac", sample_rate, layout=layout)
             if form.subtype in BITS:
-                stream.format = ("s16" if BITS[form.subtype] <= 16 else "s32") + "p" * (codec == "alac")
+                stream.codec_context.format = ("s16" if BITS[form.subtype] <= 16 else "s32") + "p" * (codec == "alac")
             else:
-                stream.bit_rate = round(_AAC_BITS_A_SAMPLE * min(sample_rate, 48_000) * channels)
+                stream.codec_context.bit_rate = round(_AAC_BITS_A_SAMPLE * min(sample_rate, 48_000) * channels)
             container.start_encoding()
             yield write
             container.mux(stream.encode(None))
