@@ -16,7 +16,7 @@ from tests.support.audio_files import gain, read, read_with_ffmpeg, render, writ
 from tests.support.programs import WARPBANK
 from tests.support.signals import RATE, db, error_db, noise, preset, rms_db, tone
 from warpbank import WarpbankError, load_preset
-from warpbank._files import wav_encoder
+from warpbank._files.encoding import wav_encoder
 from warpbank._files.formats import TELEPHONE
 from warpbank._files.loudness import LoudnessMeter
 from warpbank._files.reader import Clip

@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from warpbank import WarpbankError
-from warpbank._files.batch import Job, Outcome, Recipe, plan_batch
-from warpbank._files.cluster import run_on_cluster
-from warpbank._files.workers import run_locally, usable_cores
+from warpbank._files.batches.cluster import run_on_cluster
+from warpbank._files.batches.plan import Job, Outcome, Recipe, plan_batch
+from warpbank._files.batches.workers import run_locally, usable_cores
 
 from .progress import Progress
 from .terminal import say, show

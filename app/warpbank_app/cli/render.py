@@ -7,7 +7,7 @@ from pathlib import Path
 
 from warpbank import WarpbankError
 from warpbank._core.atomic import remove_leftovers
-from warpbank._files.batch import Job, Outcome, Recipe
+from warpbank._files.batches.plan import Job, Outcome, Recipe
 from warpbank._files.formats import choose_format, extension_of
 from warpbank._files.reader import PIPE
 from warpbank._files.render import Finish, render_file

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.loudness import k_weighting
-from .decoder import Block
+from .decoding.decoder import Block
 from .speakers import LFE, SURROUND, USUAL_MASKS
 
 _OFFSET_DB = -0.691

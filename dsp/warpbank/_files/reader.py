@@ -15,10 +15,10 @@ from typing import BinaryIO, Protocol
 import numpy as np
 
 from .._core.errors import WarpbankError, WarpbankWarning
-from . import riff
-from .decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder
-from .sndfile_decoder import SndfileDecoder
-from .wav_decoder import WavDecoder
+from .containers import riff
+from .decoding.decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder
+from .decoding.sndfile_decoder import SndfileDecoder
+from .decoding.wav_decoder import WavDecoder
 
 __all__ = ["PIPE", "AudioFile", "Blocks", "Clip", "Source"]
 
@@ -33,6 +33,10 @@ class Source(Protocol):
     def frames(self) -> int | None:
         """The length, if it is known. A damaged file may hold less."""
 
+    @property
+    def speakers(self) -> int | None:
+        """A WAV channel mask, whose bits the channels follow in rising order. None if not stated; 0 if for none."""
+
     def blocks(self, frames: int, start: int = 0) -> Blocks:
         """From frame `start` on, as (frames, channels). The last block may be shorter."""
 
@@ -43,6 +47,7 @@ class Clip:
 
     samples: Block
     sample_rate: int
+    speakers: int | None = None
 
     def __post_init__(self) -> None:
         self.channels = int(self.samples.shape[1])
@@ -74,7 +79,7 @@ def _library_decoder(path: Path, start: bytes) -> Decoder:
     if not (is_mpeg or start.startswith(b"fLaC")):
         with contextlib.suppress(DecodeError):
             return SndfileDecoder(path)
-    from .ffmpeg_decoder import FfmpegDecoder  # slow to import
+    from .decoding.ffmpeg_decoder import FfmpegDecoder  # slow to import
 
     try:
         return FfmpegDecoder(path, length_is_stated and not start.startswith(b"OggS"))
@@ -138,7 +143,7 @@ class AudioFile:
         if self.wav and self.wav.irregular:
             if self.wav.is_plain:
                 return WavDecoder(path, self.wav)
-            from .ffmpeg_decoder import FfmpegDecoder
+            from .decoding.ffmpeg_decoder import FfmpegDecoder
 
             return FfmpegDecoder(path, length_is_stated=False)
         return _library_decoder(path, start)

@@ -15,10 +15,10 @@ from .._core.notices import Notice
 from .._engine.engine import Engine
 from .._engine.processor import run, without_latency
 from .._presets.preset import Preset
-from .decoder import Block
+from .decoding.decoder import Block
 from .formats import depth_of
 from .loudness import LoudnessMeter
-from .metadata import Metadata, read_metadata
+from .metadata.transfer import Metadata, read_metadata
 from .reader import PIPE, AudioFile, Source
 from .writer import Writer, audio_writer
 

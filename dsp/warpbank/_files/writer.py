@@ -11,13 +11,13 @@ import numpy as np
 
 from .._core.atomic import written_atomically
 from .._core.errors import WarpbankError
-from .decoder import Block
+from .decoding.decoder import Block
+from .encoding.quantiser import Coded, Quantiser
+from .encoding.sndfile_encoder import sndfile_encoder
+from .encoding.wav_encoder import WavEncoder
 from .formats import BITS, FLOATING, WAVS, Format, choose_format, extension_of
-from .metadata import Metadata, add_tags, wav_chunks, what_is_lost
-from .quantiser import Coded, Quantiser
+from .metadata.transfer import Metadata, add_tags, wav_chunks, what_is_lost
 from .reader import PIPE
-from .sndfile_encoder import sndfile_encoder
-from .wav_encoder import WavEncoder
 
 _FRAMES_A_WRITE = 8192  # libsndfile's Vorbis encoder overflows the stack on long writes
 
@@ -66,7 +66,7 @@ def _encoder(
         file = stack.enter_context(_sent_afterwards() if path == PIPE else written_atomically(path, force))
         encoder = sndfile_encoder
         if form.container == "MP4" or (form.container == "OGG" and form.subtype in BITS):
-            from .ffmpeg_encoder import ffmpeg_encoder as encoder  # slow to import
+            from .encoding.ffmpeg_encoder import ffmpeg_encoder as encoder  # slow to import
         with encoder(file, form, sample_rate, channels) as encode:
             yield encode
         add_tags(file, form, metadata, channels)

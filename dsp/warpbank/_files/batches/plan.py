@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._core.errors import WarpbankError
-from .._presets.preset import Preset
-from ..plugins._interface import NATIVE_FORMATS
-from .formats import extension_of, extensions
-from .reader import PIPE
-from .render import Finish, render_file
+from ..._core.errors import WarpbankError
+from ..._presets.preset import Preset
+from ...plugins._interface import NATIVE_FORMATS
+from ..formats import extension_of, extensions
+from ..reader import PIPE
+from ..render import Finish, render_file
 
 _READ_ONLY = "aac ac3 alac amr ape eac3 m4b mka mp2 mp4 mpc paf sds spx tak tta webm wma wv"  # these become FLAC
 
@@ -45,7 +45,7 @@ class Recipe:
         """Refuse once, and not for each file, a native plugin that this machine lacks or that is set wrongly."""
         for part in self.preset._plugins:
             if part.kind in NATIVE_FORMATS and part.settings["enabled"]:
-                from .._host.native import check_installed  # only programs that use it pay for the import
+                from ..._host.native import check_installed  # only programs that use it pay for the import
 
                 check_installed(part.kind, part.settings)
 

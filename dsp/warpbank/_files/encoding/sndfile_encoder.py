@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from .formats import Format
+from ..decoding.sndfile_decoder import native_name
+from ..formats import Format
+from ..speakers import stored_places
 from .quantiser import Coded
-from .sndfile_decoder import native_name
-from .speakers import stored_places
 
 _FULL = "the disk is full or failing"
 _UNBOUNDED = ("FLAC", "OGG", "MP3", "W64", "CAF", "RF64")

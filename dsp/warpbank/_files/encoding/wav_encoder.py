@@ -6,10 +6,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from . import riff
-from .formats import BITS, FLOATING, Format
+from ..containers import riff
+from ..formats import BITS, FLOATING, Format
+from ..speakers import USUAL_MASKS
 from .quantiser import Coded
-from .speakers import USUAL_MASKS
 
 _RIFF_BYTES = 2**32 - 2**16
 _GUID_END = bytes.fromhex("00001000800000aa00389b71")

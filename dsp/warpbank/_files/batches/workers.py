@@ -10,8 +10,8 @@ from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from .._core.atomic import remove_leftovers
-from .batch import Job, Outcome, Recipe
+from ..._core.atomic import remove_leftovers
+from .plan import Job, Outcome, Recipe
 
 _REPORT_S = 0.25
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import soundfile
 
+from ..containers.riff import is_placeholder
+from ..speakers import USUAL_MASKS, stored_places
 from .decoder import CUT_SHORT, Blocks, DecodeError, Decoder, Notify, dropping
-from .riff import is_placeholder
-from .speakers import USUAL_MASKS, stored_places
 
 _FRAMES_A_READ = 16_384
 _LONGEST_OGG_PAGE = 65_307

@@ -8,10 +8,10 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._core.atomic import remove_leftovers, temporary_name
-from .._core.errors import WarpbankError
-from ..plugins import add_folder
-from .batch import Job, Outcome, Recipe
+from ..._core.atomic import remove_leftovers, temporary_name
+from ..._core.errors import WarpbankError
+from ...plugins import add_folder
+from .plan import Job, Outcome, Recipe
 
 _CONNECT_S = 10
 _WORKERS_S = 60

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .decoder import Block
-from .formats import BITS, FLOATING, LOSSY
+from ..decoding.decoder import Block
+from ..formats import BITS, FLOATING, LOSSY
 
 Coded = NDArray[np.float32 | np.int32]  # whole numbers fill the top bits
 _INAUDIBLE_OVER = 1.0001  # rounding in the bank takes a full-scale sample this far

@@ -8,8 +8,8 @@ from typing import Any
 import av
 import numpy as np
 
+from ..speakers import mask_of
 from .decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder, Notify
-from .speakers import mask_of
 
 _SUBTYPES = {"mp3float": "MPEG_LAYER_III", "opus": "OPUS", "vorbis": "VORBIS", "aac": "AAC"}
 _SAMPLE_SUBTYPES = {"u8": "PCM_U8", "s16": "PCM_16", "s32": "PCM_24", "flt": "FLOAT", "dbl": "DOUBLE"}

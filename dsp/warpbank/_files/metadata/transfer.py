@@ -6,10 +6,10 @@ import struct
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from . import riff
-from .formats import Format
-from .reader import AudioFile
-from .speakers import USUAL_MASKS
+from ..containers import riff
+from ..formats import Format
+from ..reader import AudioFile
+from ..speakers import USUAL_MASKS
 
 if TYPE_CHECKING:
     from .tags import Tags

@@ -13,7 +13,7 @@ from typing import Any
 import mutagen
 from mutagen import aiff, flac, id3, mp4, oggflac, oggopus, oggvorbis
 
-from . import riff
+from ..containers import riff
 
 _NAMES = {  # Vorbis: ID3, MP4, INFO
     "title": ("TIT2", "©nam", b"INAM"),

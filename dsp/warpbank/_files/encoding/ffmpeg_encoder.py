@@ -8,7 +8,7 @@ from typing import Any
 import av
 import numpy as np
 
-from .formats import BITS, Format
+from ..formats import BITS, Format
 from .quantiser import Coded
 
 _AAC_BITS_A_SAMPLE = 128_000 / 44_100

@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..containers.riff import FLOAT, WavHeader
 from .decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder, Notify, dropping
-from .riff import FLOAT, WavHeader
 
 _FRAMES_A_READ = 4096
 

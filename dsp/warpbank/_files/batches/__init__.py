@@ -1,0 +1,1 @@
+"""Private: rendering many files, on this machine or on a cluster."""

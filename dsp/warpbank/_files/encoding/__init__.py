@@ -1,0 +1,1 @@
+"""Private: from blocks of samples to a file. One module a library."""

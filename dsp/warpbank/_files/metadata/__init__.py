@@ -1,0 +1,1 @@
+"""Private: what travels with the sound: tags, cover art, chapters, markers and loops."""
