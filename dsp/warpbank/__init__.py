@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ._analysis.report import inspect
     from ._analysis.subbands import Subbands, analyze, synthesize
     from ._engine.processor import Processor, render
+    from ._import import import_preset
     from ._presets.files import load_preset
     from ._presets.preset import Preset
 
@@ -22,6 +23,7 @@ __all__ = [
     "WarpbankError",
     "WarpbankWarning",
     "analyze",
+    "import_preset",
     "inspect",
     "load_preset",
     "render",
@@ -34,6 +36,7 @@ _HOMES = {
     "Processor": "_engine.processor",
     "Subbands": "_analysis.subbands",
     "analyze": "_analysis.subbands",
+    "import_preset": "_import",
     "inspect": "_analysis.report",
     "load_preset": "_presets.files",
     "render": "_engine.processor",

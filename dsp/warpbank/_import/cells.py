@@ -9,6 +9,7 @@ from .spelling import number
 SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLE = 200
 _MOST_CELLS = 10_001
+_MARK = re.compile(r"^ *(?:\*|#+|//) *")
 _UNIT_APART = re.compile(r" (?=\(|(?:k?hz|db|hl)\b)", re.IGNORECASE)
 
 
@@ -25,8 +26,8 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def rows_of(lines: list[Line]) -> list[tuple[Line, list[str]]]:
-    """Without empty rows, or empty columns on the left. Room EQ Wizard puts a star before its header."""
-    sample = [line.text[:1000] for line in lines if re.search(r"\d", line.text)]
+    """Without empty rows, empty columns on the left, or the mark that starts a remark or a header."""
+    sample = [line.text[:1000] for line in lines if re.search(r"\d", line.text) and not _MARK.match(line.text)]
     sample = sample[:: len(sample) // _SAMPLE + 1]
 
     def score(separator: str) -> int:
@@ -34,6 +35,7 @@ def rows_of(lines: list[Line]) -> list[tuple[Line, list[str]]]:
         return sum(sum(row) > 1 and all(row[1:]) for row in rows) * 1000 + sum(sum(row) > 1 for row in rows)
 
     separator = max(SEPARATORS, key=score)
-    rows = [(line, cells) for line in lines if (cells := split(line.text.removeprefix("* "), separator))]
-    margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows if any(cells)), default=0)
-    return [(line, cells[margin:]) for line, cells in rows if any(cells)]
+    rows = [(line, cells) for line in lines if (cells := split(_MARK.sub("", line.text), separator))]
+    rows = [(line, cells) for line, cells in rows if any(cells)]
+    margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
+    return [(line, cells[margin:]) for line, cells in rows]

@@ -7,7 +7,7 @@ import numpy as np
 from .._core.params import sample_curve
 from .._engine.processor import render
 from .._presets.preset import FORMAT, Preset
-from .lines import Skipped
+from .reading import Reading
 
 _BANK = {"kind": "warped-fir", "phase": "minimum"}  # no latency, and no ringing ahead of a transient
 _SIZES = (64, 128, 256, 512)
@@ -29,7 +29,7 @@ def _error_db(bank: dict[str, Any], points: Any, sample_rate: int) -> float:
     return float(np.abs(errors[(hz >= _LOW_HZ) & (hz <= _HIGH_HZ)]).max())
 
 
-def fitting_bank(plugins: list[dict[str, Any]], skipped: Skipped) -> dict[str, Any]:
+def fitting_bank(reading: Reading, plugins: list[dict[str, Any]]) -> dict[str, Any]:
     curves = [plugin["points"] for plugin in plugins if plugin["type"] == "eq"]
     if not curves:
         return _BANK
@@ -42,5 +42,5 @@ def fitting_bank(plugins: list[dict[str, Any]], skipped: Skipped) -> dict[str, A
         if error_db <= _AIM_DB:
             break
     if error_db > _GOOD_DB:
-        skipped.note(f"the curve has detail finer than any bank, and is met only within {error_db:.1f} dB")
+        reading.note(f"the curve has detail finer than any bank, and is met only within {error_db:.1f} dB")
     return bank

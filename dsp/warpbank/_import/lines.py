@@ -1,13 +1,12 @@
 """Lines of text that know where they came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from .._core.errors import WarpbankError
 from .._core.text import MOST_BYTES, decoded
 
-MOST_LINES = 50_000
-_QUOTED = 60
+MOST_LINES = 100_000
 
 
 @dataclass(frozen=True)
@@ -19,32 +18,33 @@ class Line:
     def __str__(self) -> str:
         return f"{self.file}, line {self.number}"
 
+    @property
+    def is_comment(self) -> bool:
+        return self.text.lstrip().startswith(("#", "//"))
+
     def error(self, cause: object) -> WarpbankError:
         return WarpbankError(f"{self}: {cause}")
 
 
-@dataclass
-class Skipped:
-    messages: list[str] = field(default_factory=list)
-
-    def add(self, line: Line, reason: str) -> None:
-        text = " ".join(line.text.split())
-        self.note(f"{line}: skipped {text[:_QUOTED] + '...' * (len(text) > _QUOTED)!r}: {reason}")
-
-    def note(self, message: str) -> None:
-        self.messages.append(message)
+def unreadable(file: Path, error: Exception) -> WarpbankError:
+    return WarpbankError(f"cannot read {file}: {getattr(error, 'strerror', None) or error}")
 
 
-def read_lines(file: Path) -> list[Line]:
-    """Without blank lines and comments. Only names depend on the code page, so the Western one serves for all."""
+def read_text(file: Path) -> str:
+    """Only names depend on the code page, so the Western one serves for all."""
     try:
         with file.open("rb") as stream:
             raw = stream.read(MOST_BYTES + 1)
         if raw.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
             raise WarpbankError("it is a workbook or an archive; save the table as CSV")
-        texts = decoded(raw, "cp1252").split("\n")
+        text = decoded(raw, "cp1252")
     except (OSError, ValueError, WarpbankError) as error:
-        raise WarpbankError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from error
-    if len(texts) > MOST_LINES:
+        raise unreadable(file, error) from error
+    if text.count("\n") >= MOST_LINES:
         raise WarpbankError(f"{file} has over {MOST_LINES} lines, which is the limit")
-    return [Line(file, number, text) for number, text in enumerate(texts, 1) if text.strip()[:1] not in ("", "#")]
+    return text
+
+
+def lines_of(file: Path, text: str) -> list[Line]:
+    """Without the blank ones."""
+    return [Line(file, number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]

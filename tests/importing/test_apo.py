@@ -7,45 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import warpbank
+from tests.importing.support import HZ, Q, cookbook_db, heard, imported, parsed, plugins
 from tests.support.signals import RATE, db, response_db, shared
 from warpbank import WarpbankError, load_preset
-from warpbank._import import import_eq
-from warpbank._presets.preset import as_data
 from warpbank_app.cli import main
-
-HZ = np.geomspace(20, 18_000, 600)
-Q = 0.5**0.5
-
-
-def cookbook_db(kind, hz, gain_db=0.0, q=None, octaves=None, slope=None, rate=RATE):
-    """Bristow-Johnson's analogue prototypes, under the bilinear map."""
-    a, omega = 10 ** (gain_db / 40), 2 * np.pi * hz / rate
-    s = 1j * np.tan(np.pi * HZ / rate) / np.tan(omega / 2)
-    if octaves:
-        q = 0.5 / np.sinh(np.log(2) / 2 * octaves * omega / np.sin(omega))
-    if slope:
-        q = ((a + 1 / a) * (1 / slope - 1) + 2) ** -0.5
-    shelf = (s * s + a**0.5 / q * s + a) / (a * s * s + a**0.5 / q * s + 1)
-    tops = {"LP": 1, "HP": s * s, "BP": s / q, "NO": s * s + 1, "AP": s * s - s / q + 1}
-    others = {"PK": (s * s + s * a / q + 1) / (s * s + s / a / q + 1), "LSC": a * shelf, "HSC": a / shelf}
-    return db(others[kind] if kind in others else tops[kind] / (s * s + s / q + 1))
-
-
-def heard_db(preset, rate=RATE):
-    impulse = np.zeros(2**18)
-    impulse[0] = 1
-    response = warpbank.render(impulse, rate, preset)
-    spectrum = db(np.fft.rfft(response, 2**20))
-    return np.interp(HZ, np.fft.rfftfreq(2**20, 1 / rate), spectrum)
-
-
-def imported(text, encoding="utf-8", **options):
-    Path("eq.txt").write_bytes(text.encode(encoding))
-    return import_eq("eq.txt", **options)
-
-
-def plugins(text, **options):
-    return as_data(imported(text, **options)[0])["plugins"]
 
 
 @pytest.mark.parametrize("rate", [44_100, 48_000])
@@ -65,17 +30,9 @@ def test_the_public_files_follow_their_curves(rate):
             ):
                 shape = {"q" if how == "Q" else "octaves": float(width)}
                 wanted = wanted + cookbook_db(kind.replace("PEQ", "PK"), float(hz), float(gain), rate=rate, **shape)
-        error_db = np.abs(heard_db(load_preset("out.toml"), rate) - wanted).max()
+        error_db = np.abs(db(heard(load_preset("out.toml"), rate, 1, 2**16)) - wanted).max()
         print(f"{path.name}: {error_db:.3f} dB")
         assert error_db < most_db, path.name
-
-
-def test_the_standard_audiograms():
-    preset, skipped = import_eq(shared("eq/bisgaard_2010.csv"))
-    assert len(skipped) == 9
-    assert as_data(preset)["plugins"][0]["left"][-1] == (6000, 40)
-    n3 = import_eq(shared("eq/bisgaard_2010.csv"), pick="n3")[0]
-    assert response_db(n3, [1000]) == pytest.approx(0.05 * (35 + 40 + 50) + 0.31 * 40 + 1, abs=0.7)
 
 
 @pytest.mark.parametrize(
@@ -94,21 +51,18 @@ def test_the_standard_audiograms():
         ("LS 6dB Fc 50 Hz Gain 8 dB", ("LSC", 50 * 10 ** (8 / 40), 8, None, None, 0.5)),
         ("HS 12dB Fc 5000 Hz Gain -8 dB", ("HSC", 5000 / 10 ** (8 / 80), -8, None, None, 1)),
         ("HS Fc 5000 Hz Gain -8 dB Q 0.70711", ("HSC", 5000 / 10 ** (8 / 80), -8, Q)),
+        ("PK Fc 100H z Gain -5 dB Q 1.5", ("PK", 100, -5, 1.5)),
+        ("PK Q2 Gain-5dB Fc1e3Hz", ("PK", 1000, -5, 2)),
+        ("PK Fc 500 Hz Gain 3 dB Q 9 BW Oct 2", ("PK", 500, 3, None, 2)),
+        ("LSC Fc 300 Hz Gain 5 dB BW Oct 3", ("LSC", 300, 5, None, None, 0.9)),
+        ("HSC 6 dB Fc 3000 Hz Gain 5 dB Q 2", ("HSC", 3000, 5, None, None, 0.5)),
+        ("HP 12dB Fc 80 Hz Gain 9 dB Q 0", ("HP", 80, 0, Q)),
     ],
 )
 def test_each_type_of_filter(line, model):
     wanted = cookbook_db(*model)
-    heard = response_db(imported(f"Filter: ON {line}")[0], HZ, frames=32_768)
-    np.testing.assert_allclose(heard[wanted > -60], wanted[wanted > -60], atol=0.01)
-
-
-def test_a_rough_curve_gets_a_finer_bank_and_an_impossible_one_a_note():
-    smooth, notes = imported("GraphicEQ: 20 0; 20000 -3")
-    assert as_data(smooth)["bank"]["size"] < 512
-    assert not notes
-    rough, notes = imported("GraphicEQ: 20 0; 9000 0; 9020 -20; 9040 0")
-    assert "met only within" in notes[0]
-    assert warpbank.Processor(rough).latency == 0
+    got = response_db(imported(f"Filter: ON {line}")[0], HZ, frames=32_768)
+    np.testing.assert_allclose(got[wanted > -60], wanted[wanted > -60], atol=0.01)
 
 
 def test_preamps_channels_and_includes():
@@ -125,16 +79,72 @@ def test_every_line_that_is_skipped_is_reported():
         "Some title",
         "Filter 1: OFF PK Fc 50 Hz Gain 9 dB Q 1",
         "Filter 2: ON None",
-        "Filter 3: ON IIR Order 1 Coefficients 1 0 1 0",
-        "Delay: 5 ms",
+        "# Filter 3: ON PK Fc 50 Hz Gain 9 dB Q 1",
+        "#Preamp: -3 dB",
+        "Filter 4: PK Fc 50 Hz Gain 9 dB Q 1",
+        "Filter 5: ON Fc 50 Hz Gain 9 dB Q 1",
+        "Filter 6: ON AP Fc 50 Hz",
+        "Fitler 7: ON PK Fc 50 Hz Gain 9 dB Q 1",
+        "PK Fc=50 Gain=9 Q=1",
+        "VSTPlugin: Library a.dll",
         "Include: absent.txt",
-        *("If: sampleRate == 44100", "Preamp: 9 dB", "Else:", "Preamp: 8 dB", "EndIf:"),
+        "Preamp: `unknown` dB",
         *("Device: Speakers", "Device: Headphones", "Preamp: 7 dB"),
     ]
-    preset, skipped = imported("\n".join(used + unused))
-    assert [(plugin["preamp_db"], plugin["filters"]) for plugin in as_data(preset)["plugins"]] == [(-1, ())]
+    (plugin,), skipped = parsed("\n".join(used + unused))
+    assert (plugin["preamp_db"], plugin["filters"]) == (-1, [])
     for number, (line, message) in enumerate(zip(unused, skipped, strict=True), len(used) + 1):
         assert f"line {number}: skipped {line!r}" in message
+
+
+def test_a_second_command_on_a_line_is_reported():
+    for first in ("Preamp: -3 dB", "Filter: ON PK Fc 50 Hz Gain 1 dB Q 1"):
+        assert "all but its first" in parsed(f"{first} Filter 2: ON PK Fc 90 Hz Gain 9 dB Q 1")[1][0]
+
+
+def test_lines_that_only_look_like_filters_never_become_a_curve():
+    with pytest.raises(WarpbankError, match="a filter is written as"):
+        parsed("1 PK Fc 120 Gain 4 Q 1.2\n2 PK Fc 3000 Gain -6 Q 2")
+
+
+BRANCHES = """
+Eval: cut = 2; cut *= 3
+If: sampleRate == 44100
+    Preamp: -1 dB
+ElseIf: sampleRate >= 48000 and inputChannelCount == 2
+    If: sampleRate > 2 * 48000 - 1
+        Preamp: -2 dB
+    Else:
+        Preamp: `20 * log10(10^(-cut / 20))` dB
+    EndIf:
+Else:
+    Preamp: -3 dB
+EndIf:
+If: deviceName == "Speakers"
+    Preamp: 20 dB
+Else:
+    Preamp: 30 dB
+EndIf:
+Stage: capture
+Preamp: 40 dB
+Stage: post-mix
+Preamp: -0.5 dB
+"""
+
+
+@pytest.mark.parametrize(("rate", "preamp_db"), [(None, -6.5), (44_100, -1.5), (96_000, -2.5), (8000, -3.5)])
+def test_conditions_expressions_and_stages(rate, preamp_db):
+    (plugin,), messages = parsed(BRANCHES, sample_rate=rate)
+    assert plugin["preamp_db"] == preamp_db
+    assert sum("skipped 'Preamp" in message for message in messages) == 6
+    assert f"sampleRate = {rate or RATE}" in messages[-1]
+
+
+@pytest.mark.parametrize("expression", ["9^9^9", "1/0", "__import__('os')", "(" * 200, "x = [1]", "sqrt(-1)", ""])
+def test_an_expression_that_has_no_value_is_skipped(expression):
+    (plugin,), messages = parsed(f"Eval: x = 1\nPreamp: -1 dB\nPreamp: `{expression}` dB")
+    assert plugin["preamp_db"] == -1
+    assert "cannot be worked out" in messages[0]
 
 
 CLEAN = "Preamp: -3.5 dB\nFilter 1: ON PK Fc 1275 Hz Gain -5.4 dB Q 1.5\n"
@@ -153,6 +163,9 @@ Number Enabled Control Type Frequency(Hz) Gain(dB) Q Bandwidth(Hz)
         CLEAN.replace(".", ",").replace("1275", "1.275").replace(" ", "\t"),
         CLEAN.replace("1275 Hz", "1,275.0Hz").replace(" dB", "dB"),
         CLEAN.replace("1.5", "1.5 for less gain at 2 kHz"),
+        CLEAN.replace(":", ""),
+        CLEAN.replace("Filter 1", "FilterBass").replace("-3.5 dB", "-3.5 dBFS for headroom"),
+        CLEAN.replace("Filter 1: ", "1. "),
         "Preamp: -3.5\nFc,Gain,Q\n1275,-5.4,1.5",
         TABLE + "2 False Auto PK 99 9 9 11\n3 True Auto None",
         TABLE.replace(" ", "\t").replace(".", ","),
@@ -164,45 +177,6 @@ def test_other_spellings_of_commands(text, encoding):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        "100,1.5\n1000,0\n12500,-2.5",
-        "My curve\n\nFrequency (Hz);Gain (dB)\n100;1,5\n;\n1.000;0\n12.500;-2,5\n",
-        'sep=,\nHz,dB\n"100","1,5"\n"1,000","0"\n"12,500","\u22122,5"',
-        "* Freq(Hz) SPL(dB) Phase(degrees)\n100.000 1.500 9\n1000.000 0.000 9\n12500.000 -2.500 9",
-        "frequency,raw,equalization\n100,7,1.5\n1000,7,0\n12500,7,-2.5",
-        "gain\tkHz\n+1.5 dB\t0.100\n0 dB\t1.000\n-2.5 dB\t12.500",
-        "GraphicEQ: 100 1,5; 1 000 0; 12500 -2,5;",
-    ],
-)
-def test_other_spellings_of_a_curve(text):
-    (plugin,) = plugins(text)
-    assert (plugin["type"], plugin["points"]) == ("eq", ((100, 1.5), (1000, 0), (12_500, -2.5)))
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Hz,right,left\n500,30,20\n1000,,22.5\n4000,60,50",
-        "Frequency,Right,Left\n(Hz),(dB),(dB)\n500,30,20\n1000,,22.5\n4000,60,50",
-        "ear;500 Hz;1 kHz;4 kHz\nL;20;22,5;50\nR;30;n/a;60",
-    ],
-)
-def test_audiograms(text):
-    preset, skipped = imported(text)
-    (plugin,) = as_data(preset)["plugins"]
-    assert (plugin["left"], plugin["right"]) == (((500, 20), (1000, 22.5), (4000, 50)), ((500, 30), (4000, 60)))
-    assert "no value at 1000 Hz" in skipped[0]
-
-
-def test_a_hearing_loss_is_never_taken_for_gain_by_guesswork():
-    text = "500,30\n1000,40\n4000,55"
-    with pytest.raises(WarpbankError, match="--as audiogram"):
-        imported(text)
-    assert plugins(text, kind="audiogram") == plugins(f"Hz,dB HL\n{text}")
-
-
-@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("", "no filter"),
@@ -210,7 +184,7 @@ def test_a_hearing_loss_is_never_taken_for_gain_by_guesswork():
         ("\nFilter: ON PK Fc 50 Hz Gain 1.2.3 dB Q 1", "line 2: Gain must be a number"),
         ("Filter: ON PK Fc 50 Hz Gain 400 dB Q 1", "line 1: .*gain_db must be"),
         ("Filter: ON LS 48dB Fc 50 Hz Gain 30 dB", "too steep"),
-        ("GraphicEQ: 20 1 30 2", "pairs"),
+        ("GraphicEQ: 20 1 30", "pairs"),
         ("Include: eq.txt", "includes itself"),
         ("Include: 0.txt", "16 deep"),
         ("Include: 19.txt\n" * 300, "256 files"),
@@ -243,6 +217,11 @@ TEMPLATES = st.sampled_from(
         "Type,Fc,Gain,BW(Hz)",
         "PK,{},{},{}",
         "Hz,left,right",
+        "ear,Hz,dB HL",
+        "left,{},{}",
+        "# {},{}",
+        "If: {}",
+        "Else:",
         "name,500,1000,4000",
         "{},{}",
         "{};{};{}",
@@ -254,8 +233,7 @@ LINES = st.builds(str.format, TEMPLATES, NUMBERS, NUMBERS, NUMBERS) | st.text(ma
 
 @settings(max_examples=600)
 @given(lines=st.lists(LINES, max_size=4))
-def test_any_text_imports_or_is_refused_clearly(lines, monkeypatch):
-    monkeypatch.setattr("warpbank._import.fitting_bank", lambda *_: {})  # it is slow, and parses nothing
+def test_any_text_imports_or_is_refused_clearly(lines):
     try:
         outcome = bool(plugins("\n".join(lines)))
     except WarpbankError as error:
