@@ -3,7 +3,7 @@
 from tests.support.signals import ROOT
 from tests.support.stage import staged
 from tests.support.window_driver import settle, wait
-from warpbank.live._playback.player import Devices
+from warpbank.live._playback import Devices
 from warpbank_app.gui.application import make_application
 from warpbank_app.gui.window import MainWindow
 
@@ -14,8 +14,8 @@ def main():
         window = MainWindow(None, Devices(output="system"))
         window.setGeometry(0, 0, 1280, 720)
         window.show()
-        window.backend.choose("sound:drums", "warm")
-        window.backend.edit(lambda document: document.add_plugin({"type": "compressor"}))
+        window.session.choose("sound:drums", "warm")
+        window.session.edit(lambda document: document.add_plugin({"type": "compressor"}))
         settle(window)
         wait(7.1)  # until the spectrogram is full
         window.grab().save(str(ROOT / "docs" / "window.png"))

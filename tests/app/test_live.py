@@ -12,7 +12,7 @@ import soxr
 import warpbank
 from tests.support.jack_server import aligned_with
 from tests.support.programs import LIVE_ON_JACK, WARPBANK, finish, script, start
-from tests.support.signals import RATE, click_db, error_db, noise, shared, tone
+from tests.support.signals import RATE, click_db, db, error_db, noise, shared, tone
 from warpbank_app.cli import main
 from warpbank_app.sounds import synthesise
 
@@ -44,7 +44,7 @@ HOLD_THE_GIL = """
     import warpbank
     from warpbank._files.reader import AudioFile
     from warpbank.live._playback import live_block as live
-    from warpbank.live._playback.player import Devices, Player
+    from warpbank.live._playback import Devices, Player
 
     live._BUFFER_S = 4.0  # shorter than the file, so that it has to be streamed
     source = AudioFile(Path(sys.argv[1])) if sys.argv[1] else None
@@ -55,11 +55,11 @@ HOLD_THE_GIL = """
         player.start()
         advances = []
         while player.poll():
-            before = player.monitor.live.calls
+            before = player.live_engine.live.calls
             hold(300_000)
-            advances.append(player.monitor.live.calls - before)
+            advances.append(player.live_engine.live.calls - before)
             time.sleep(0.002)
-    print(json.dumps({**player.statistics(), "advances": advances, "starved": player.monitor.live.starved}))
+    print(json.dumps({**player.statistics(), "advances": advances, "starved": player.live_engine.live.starved}))
 """
 
 
@@ -123,3 +123,36 @@ def test_devices_are_listed_and_mistakes_named(jack_server, tmp_path):
         command = [*LIVE_ON_JACK, "--record", tmp_path / "sent.wav", *arguments]
         assert cause in finish(start(command, jack_server.env), status=1)[1]
     assert not list(tmp_path.iterdir())
+
+
+PUBLIC_STREAM = """
+    import sys, warpbank, warpbank.live
+
+    (system,) = [device for device in warpbank.live.devices() if device.name == "system"]
+    source = {"file": sys.argv[1]} if sys.argv[1] else {"input": "system"}
+    with warpbank.live.Stream({"format": 1, "plugins": [{"type": "gain"}]}, output=system, **source) as stream:
+        assert not stream.wait(0.8)
+        try:
+            stream.set("plugins.0.gain_db", "loud")
+        except warpbank.WarpbankError:
+            stream.set("plugins.0.gain_db", -12)
+        print(stream.wait(10 if sys.argv[1] else 0.5), stream.sample_rate, stream.latency)
+"""
+
+
+@pytest.mark.parametrize("source", ["file", "input"])
+def test_a_script_plays_changes_and_waits(jack_server, source, tmp_path):
+    soundfile.write(tmp_path / "tone.wav", tone(1000, 2 * RATE), RATE, "FLOAT")
+    latency = warpbank.Processor({"format": 1, "plugins": [{"type": "gain"}]}).latency
+    probe = jack_server.probe(np.tile(tone(1000, 9 * RATE)[:, None], 2))
+    process = start([*script(PUBLIC_STREAM), tmp_path / "tone.wav" if source == "file" else ""], jack_server.env)
+    if source == "input":
+        probe.play_into_product()
+    assert finish(process)[0].split() == [str(source == "file"), str(RATE), str(latency)]
+    y = probe.captured()[:, 0]
+    first, last = np.flatnonzero(np.abs(y) > 0.01)[[0, -1]]
+    assert db(np.abs(y[first + 1000 :][:2000]).max() / np.abs(y[: last - 2000][-2000:]).max()) == pytest.approx(
+        12, abs=0.1
+    )
+    assert click_db(y[first + 1000 : last - 1000]) < -70
+    assert source == "input" or last - first == pytest.approx(2 * RATE, abs=50)

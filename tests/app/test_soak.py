@@ -62,21 +62,21 @@ def test_every_setting_is_drawn_within_its_range(name):
         assert len(drawn) > 1 or len(param.choices) == 1, key
 
 
-def pull(monitor, frames):
-    output = np.zeros((frames, monitor.engine.channels), np.float32)
-    run_live(monitor.live, 0, output.ctypes.data, frames, 0)
+def pull(live_engine, frames):
+    output = np.zeros((frames, live_engine.engine.channels), np.float32)
+    run_live(live_engine.live, 0, output.ctypes.data, frames, 0)
     return output
 
 
 def test_the_checks_of_the_output_see_drift_overs_and_what_is_not_finite():
-    monitor, source, findings = LiveEngine(warpbank.load_preset("flat"), RATE, 2), noise_source(0), Findings(0)
-    live, output = monitor.live, Output(monitor.live, source, findings)
+    live_engine, source, findings = LiveEngine(warpbank.load_preset("flat"), RATE, 2), noise_source(0), Findings(0)
+    live, output = live_engine.live, Output(live_engine.live, source, findings)
     live.source.append(source[:100_000])
-    pull(monitor, 9000)
+    pull(live_engine, 9000)
     error, null_db = output.compare_with_source()
     assert (error, null_db < -100) == (0, True)
     live.source_read += 3
-    pull(monitor, 9000)
+    pull(live_engine, 9000)
     assert output.compare_with_source()[0] == -3
     live.sent.samples[1, 100:103] = np.nan, 1.5, -1.001
     output.check_samples()
@@ -109,10 +109,10 @@ def test_each_finding_fails_the_soak(word, change):
 
 def test_settings_too_heavy_for_real_time_are_refused_and_the_stream_plays_on():
     """32 channels at 384 kHz leave 81 ns for a sample, and a bank of 256 takes several times that."""
-    monitors = [LiveEngine(warpbank.load_preset(preset({"size": 8})), 384_000, 32) for _ in range(2)]
-    for monitor in monitors:
-        monitor.live.source.append(noise(60_000, 32))
-        pull(monitor, 45_000)
+    live_engines = [LiveEngine(warpbank.load_preset(preset({"size": 8})), 384_000, 32) for _ in range(2)]
+    for live_engine in live_engines:
+        live_engine.live.source.append(noise(60_000, 32))
+        pull(live_engine, 45_000)
     with pytest.raises(TooHeavyError, match="of a processor core"):
-        monitors[0].apply(warpbank.load_preset(preset({"size": 256, "warp": 0.5})))
-    np.testing.assert_array_equal(*(pull(monitor, 12_000) for monitor in monitors))
+        live_engines[0].apply(warpbank.load_preset(preset({"size": 256, "warp": 0.5})))
+    np.testing.assert_array_equal(*(pull(live_engine, 12_000) for live_engine in live_engines))

@@ -11,8 +11,7 @@ import sys
 from tests.support.jack_server import JackServer
 from tests.support.programs import WARPBANK
 from tests.support.stage import staged
-from warpbank.live._playback.devices import find_device
-from warpbank_app.soak.empty import empty_stream
+from warpbank.live._playback import empty_stream, find_device
 
 NATIVE = ["amp_mono", "lpf", "delay_5s", "com.zamaudio.ZamComp"]
 

@@ -14,11 +14,10 @@ import warpbank
 from tests.support.signals import EQ, RATE, WARPED, preset, tone
 from tests.support.stage import staged
 from tests.support.window_driver import drag_slider, settle, wait
+from warpbank.live._playback import Devices, empty_stream
 from warpbank.live._playback.devices import find_device
-from warpbank.live._playback.player import Devices
 from warpbank_app.gui.application import make_application
 from warpbank_app.gui.window import MainWindow
-from warpbank_app.soak.empty import empty_stream
 
 BLOCK, TURNS, SECONDS, MOVES = 256, 8, 4, 12
 SETTINGS = preset(WARPED, {"type": "compressor"}, {"type": "denoise"}, EQ)
@@ -44,7 +43,7 @@ def frames_a_second(window, meanwhile):
 
 def reaction_ms(window, slider, key):
     """From a key press until what the device is given differs by 2% from the period before, and a block more."""
-    sent = window.backend.transport.player.monitor.live.sent
+    sent = window.session.transport.player.live_engine.live.sent
     wait(0.8)
     pressed = sent.written
     QTest.keyClick(slider, key)
@@ -74,14 +73,14 @@ def frames_and_dropouts(window):
     work = {"playing": lambda: wait(1), "warp dragged": drag}
     rates, dropouts = {name: [] for name in work}, {name: [] for name in [*work, "empty callback"]}
     for _ in range(TURNS):
-        window.backend.choose("sound:drums")
+        window.session.choose("sound:drums")
         settle(window)
-        statistics = window.backend.transport.player.statistics
+        statistics = window.session.transport.player.statistics
         for name, meanwhile in work.items():
             before = statistics()["xruns"]
             rates[name].append(frames_a_second(window, meanwhile))
             dropouts[name].append(statistics()["xruns"] - before)
-        window.backend.toggle_play()
+        window.session.toggle_play()
         settle(window)
         dropouts["empty callback"].append(dropouts_when_empty())
     for name, counts in dropouts.items():
@@ -91,8 +90,8 @@ def frames_and_dropouts(window):
 
 def reactions(window, folder):
     soundfile.write(folder / "tone.wav", np.tile(tone(1000, PERIOD), 7500), RATE, "FLOAT")
-    window.backend.choose(f"file:{folder / 'tone.wav'}")
-    window.backend.load(SETTINGS)
+    window.session.choose(f"file:{folder / 'tone.wav'}")
+    window.session.load(SETTINGS)
     settle(window)
     wait(5)
     sliders = {

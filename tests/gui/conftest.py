@@ -2,7 +2,7 @@ import pytest
 from PyQt6.QtCore import QCoreApplication, Qt
 
 from tests.support.window_driver import settle
-from warpbank.live._playback.player import Devices
+from warpbank.live._playback import Devices
 from warpbank_app.gui.window import MainWindow
 
 QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)

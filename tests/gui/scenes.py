@@ -25,7 +25,7 @@ from tests.support.window_driver import (
     wait,
     wait_until,
 )
-from warpbank.live._playback.player import Devices
+from warpbank.live._playback import Devices
 from warpbank_app.gui.application import make_application
 from warpbank_app.gui.window import MainWindow
 
@@ -47,7 +47,7 @@ def drags(window, folder):
     wait_until(lambda: playing(window))
     step("before", 1)
     latencies, plot = set(), window.scope.spectrum
-    window.backend.changed.connect(lambda snapshot: latencies.add(snapshot.latency))
+    window.relay.forward(window.session.changed, lambda snapshot: latencies.add(snapshot.latency))
     drag_slider(window.warp.coefficient.slider, -45, steps=30, pause_s=0.033)
     drag_slider(window.compensation.samples.slider, -120, steps=30, pause_s=0.033)
     drag_in_plot(plot, (plot.x_of(1000), plot.y_of(0)), (plot.x_of(1000), plot.y_of(-12)), steps=30, pause_s=0.033)
@@ -60,7 +60,7 @@ def drags(window, folder):
 
 
 def listening(window, folder):
-    window.backend.load(preset({}, {"type": "gain", "gain_db": -12}))
+    window.session.load(preset({}, {"type": "gain", "gain_db": -12}))
     window.commands.open_file(folder / "song.wav")
     wait_until(lambda: playing(window) and window.waveform.seconds)
     step("processed", 0.5)
@@ -74,7 +74,9 @@ def listening(window, folder):
     ):
         for way in switches:
             press(window, ways[way])
-        wait_until(lambda name=name: name != "matched" or window.backend.transport.player.monitor.live.matcher.measured)
+        wait_until(
+            lambda name=name: name != "matched" or window.session.transport.player.live_engine.live.matcher.measured
+        )
         step(name, 0.4)
     for way in ("mute", "difference"):
         press(window, ways[way])

@@ -33,7 +33,7 @@ def add(window, name):
     wait_until(lambda: window.rack.add_menu.actions())
     pick(window.rack.add_menu, name)
     settle(window)
-    return window.rack.cards[-1]
+    return next(card for card in window.rack.cards if card.view.title == name)
 
 
 def choose(combo, text):
@@ -153,6 +153,7 @@ def test_the_audiogram_and_filter_editors(window):
     wait(0.1)
     drag_in_plot(plot, (np.log10(4000), 0), (np.log10(4000), 60))
     assert settle(window)["plugins"][0]["left"][4] == pytest.approx((4000, 60), rel=0.05)
+    assert [plugin["type"] for plugin in settle(window)["plugins"]] == ["hearing", "limiter"]
     filters = add(window, "peq").form.controls["filters"]
     filters.add.click()
     settle(window)

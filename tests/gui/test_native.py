@@ -16,7 +16,7 @@ CRASH = """
     import pathlib, sys
     from tests.support.window_driver import settle, type_into, wait, wait_until
     import warpbank
-    from warpbank.live._playback.player import Devices
+    from warpbank.live._playback import Devices
     from warpbank_app.gui.application import make_application
     from warpbank_app.session.stored import settings_file
     from warpbank_app.gui.window import MainWindow
@@ -95,6 +95,6 @@ def test_a_plugin_that_crashes_at_the_start_does_so_only_once(open_window, tmp_p
 
 def test_a_native_plugins_fault_shows_on_its_card(open_window):
     window = open_window(warpbank.load_preset(preset(None, ladspa("amp_mono"))))
-    (running,) = window.backend._monitor.engine.running()
+    (running,) = window.session.editor.live_engine.engine.running()
     running.hosted.faults = 1
     wait_until(lambda: "amp_mono" in window.rack.cards[0].problem.text(), 10)

@@ -18,13 +18,13 @@ PLAY = """
     from pathlib import Path
     import warpbank
     from warpbank._files.reader import AudioFile
-    from warpbank.live._playback.player import Devices, Player
+    from warpbank.live._playback import Devices, Player
 
     first, *others = map(warpbank.load_preset, json.loads(sys.argv[2]))
     for preset in others:  # so that the file does not end while kernels compile
         warpbank.Processor(preset)
     with Player(first, AudioFile(Path(sys.argv[1])), Devices(None, "system")) as player:
-        live = player.monitor.live
+        live = player.live_engine.live
         player.start()
         time.sleep(0.5)
         calls = live.calls
@@ -32,7 +32,7 @@ PLAY = """
             ctypes.PyDLL(None).usleep(2_000_000)  # PyDLL keeps the GIL
         calls = live.calls - calls
         for preset in others:
-            player.monitor.apply(preset)
+            player.live_engine.apply(preset)
             until = live.sent.written + 24_000
             while player.poll() and live.sent.written < until:
                 time.sleep(0.01)

@@ -24,7 +24,7 @@ def wait(seconds):
 
 def settle(window):
     """Until the window shows the result of all that was asked. Returns the preset as data."""
-    wait_until(lambda: window.snapshot is not None and window.snapshot.serial == window.backend.serial)
+    wait_until(lambda: window.snapshot is not None and window.snapshot.serial == window.session.serial)
     return {"bank": window.snapshot.bank, "plugins": window.snapshot.document.plugins()}
 
 

@@ -8,7 +8,7 @@ import platform
 from warpbank import Preset, load_preset
 from warpbank._presets.files import bundled_descriptions
 from warpbank.banks import BANKS
-from warpbank.live._playback.timing import time_callback
+from warpbank.live._playback import time_callback
 from warpbank.plugins._interface import MOST_CHANNELS
 
 from . import options

@@ -9,10 +9,10 @@ from warpbank import WarpbankError, load_preset, render
 from warpbank._core.atomic import check_target
 from warpbank._core.errors import unknown
 from warpbank._files.writer import audio_writer
-from warpbank.live._playback.devices import NoDeviceError
-from warpbank.live._playback.player import Devices, Player
+from warpbank.live._playback import Devices, NoDeviceError
 
 from ..demos import DEMOS
+from ..session import Transport
 from ..sounds import synthesise
 from . import options
 from .live import play_to_end
@@ -52,10 +52,14 @@ def write_demos_instead(reason: str, names: list[str]) -> None:
 def _play(name: str, devices: Devices) -> None:
     demo = DEMOS[name]
     clip = synthesise(demo.sound)
-    for label, preset in (("before", "flat"), (f"after. {demo.listen_for}", demo.preset)):
-        with Player(load_preset(preset), clip, devices) as player:
-            say(f"{name}, {label}")
-            play_to_end(player)
+
+    def play(preset: str, label: str) -> None:
+        transport = Transport(devices)
+        transport.choose(f"sound:{demo.sound}", clip)
+        play_to_end(load_preset(preset), transport, lambda _: say(f"{name}, {label}"))
+
+    play("flat", "before")
+    play(demo.preset, f"after. {demo.listen_for}")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

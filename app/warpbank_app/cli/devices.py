@@ -4,7 +4,7 @@ import argparse
 import dataclasses
 import json
 
-from warpbank.live._playback.devices import list_devices
+from warpbank.live._playback import list_devices
 
 from . import options
 from .terminal import say, show_table

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from warpbank import WarpbankError
-from warpbank.live._playback.player import Devices
+from warpbank.live._playback import Devices
 
 from ..demos import DEMOS
 from . import options

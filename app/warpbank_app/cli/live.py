@@ -1,29 +1,40 @@
 """`warpbank live`"""
 
 import argparse
-import contextlib
 import json
-import time
+from collections.abc import Callable
 from pathlib import Path
 
-from warpbank._engine.reloader import Reloader
+from warpbank import Preset
 from warpbank._files.reader import AudioFile
-from warpbank.live._playback.player import Devices, Player
+from warpbank.live._playback import Devices, Player
 
+from ..session import INPUT, Recording, Session, Transport
 from . import options
 from .terminal import say, show
 
 
-def play_to_end(player: Player) -> None:
-    player.start()
-    playing, monitor = True, player.monitor
-    with contextlib.closing(Reloader()) as reloader:
-        reloader.watch(monitor.engine)
-        while playing:
-            time.sleep(0.05)
-            playing = player.poll()
-            for notice in (*player.take_notices(), *reloader.poll(monitor.engine.plan.preset, monitor.apply)):
-                say(f"note: {notice}")
+def play_to_end(
+    preset: Preset,
+    transport: Transport,
+    started: Callable[[Player], None],
+    seconds: float | None = None,
+    recording: Recording | None = None,
+) -> None:
+    """Run a session on this thread, so that Ctrl-C can interrupt it anywhere. Its first error ends it."""
+    session, errors = Session(preset, transport), list[Exception]()
+    session.failed.connect(errors.append)
+    session.noticed.connect(lambda notice: say(f"note: {notice}"))
+    transport.started.connect(started)
+    try:
+        session.play(seconds, recording)
+        session.step()
+        while transport.player and not errors:
+            session.step()
+    finally:
+        session.close()
+        if errors:
+            raise errors[0]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,14 +51,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     preset = options.chosen_preset(arguments)
-    source = AudioFile(arguments.file) if arguments.file else None
-    devices = Devices(arguments.input, arguments.output, arguments.rate, arguments.block)
-    player = Player(preset, source, devices, seconds=arguments.seconds)
-    with player, contextlib.suppress(KeyboardInterrupt):  # the usual way to stop, so the recording is kept
-        if arguments.record:
-            player.record(arguments.record, arguments.force)
+    transport, players = Transport(Devices(arguments.input, arguments.output, arguments.rate, arguments.block)), []
+    if arguments.file:
+        transport.choose(f"file:{arguments.file}", AudioFile(arguments.file, quiet=True))
+    else:
+        transport.choose(INPUT)
+
+    def announce(player: Player) -> None:
+        players.append(player)
         say(f"playing on {player.output.name!r} at {player.sample_rate} Hz; Ctrl-C stops")
-        play_to_end(player)
+
+    recording = Recording(arguments.record, arguments.force) if arguments.record else None
+    try:
+        play_to_end(preset, transport, announce, arguments.seconds, recording)
+    except KeyboardInterrupt:  # once it plays, that is the usual way to stop
+        if not players:
+            raise
+    (player,) = players
     figures = player.statistics()
     if arguments.json:
         print(json.dumps(figures))

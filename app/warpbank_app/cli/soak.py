@@ -9,7 +9,7 @@ import secrets
 
 from warpbank._core.errors import unknown
 from warpbank._host.native import native_plugins
-from warpbank.live._playback.player import Devices
+from warpbank.live._playback import Devices
 
 from ..soak.findings import Findings
 from . import options

@@ -8,12 +8,18 @@ from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMenuBar
 
 from ..demos import DEMOS
-from ..session.backend import Backend
-from ..session.background_jobs import Offer
-from ..session.document import Document
-from ..session.stored import user_presets_folder
-from ..session.transport import INPUT, Status, Transport
-from ..session.views import Snapshot
+from ..session import (
+    INPUT,
+    BackgroundJobs,
+    Document,
+    Offer,
+    Session,
+    Snapshot,
+    Status,
+    Stored,
+    Transport,
+    user_presets_folder,
+)
 from ..sounds import SOUNDS
 from .widgets.basics import fill_menu, plain_tip
 from .widgets.devices_dialog import DevicesDialog
@@ -25,9 +31,11 @@ _SETTINGS_SUFFIXES = (".toml", ".txt", ".csv")
 
 
 class Actions:
-    def __init__(self, window: QMainWindow, backend: Backend, say: Callable[[str], None]) -> None:
-        self._window, self._backend, self._say = window, backend, say
-        self.devices_dialog = DevicesDialog(window, backend)
+    def __init__(
+        self, window: QMainWindow, session: Session, jobs: BackgroundJobs, stored: Stored, say: Callable[[str], None]
+    ) -> None:
+        self._window, self._session, self._jobs, self._stored, self._say = window, session, jobs, stored, say
+        self.devices_dialog = DevicesDialog(window, session)
         self.sources, self.demos, self.presets = (QMenu(title, window) for title in ("&Source", "&Demos", "&Browse"))
         self._bar = QMenuBar()
         window.setMenuBar(self._bar)
@@ -43,7 +51,9 @@ class Actions:
         fill_menu(
             self.demos, [Offer("", demo.title, demo.listen_for, name) for name, demo in DEMOS.items()], self._demo
         )
-        backend.chores.presets_found.connect(lambda offers: fill_menu(self.presets, offers, backend.load))
+
+    def offer_presets(self, offers: list[Offer]) -> None:
+        fill_menu(self.presets, offers, self._session.load)
 
     def _menu(self, title: str) -> QMenu:
         menu = QMenu(title, self._window)
@@ -73,7 +83,7 @@ class Actions:
         self._add(menu, "&Quit", "Ctrl+Q", "Quit", self._window.close)
 
     def _preset_menu(self) -> None:
-        menu, edit = self._menu("&Preset"), self._backend.edit
+        menu, edit = self._menu("&Preset"), self._session.edit
         menu.addMenu(self.presets)
         self._add(
             menu, "Open or &import…", "Ctrl+I", "A preset, EQ file or audiogram", lambda: self._ask_to_open(_SETTINGS)
@@ -93,14 +103,14 @@ class Actions:
         )
 
     def _listen_menu(self) -> None:
-        menu, backend = self._menu("&Listen"), self._backend
-        self.play = self._add(menu, "&Play", "Space", "Play or pause", backend.toggle_play)
+        menu, session = self._menu("&Listen"), self._session
+        self.play = self._add(menu, "&Play", "Space", "Play or pause", session.toggle_play)
         self.stop = self._add(
-            menu, "&Stop", "Ctrl+.", "Stop, and go back to the start", lambda: backend.steer(Transport.stop)
+            menu, "&Stop", "Ctrl+.", "Stop, and go back to the start", lambda: session.steer(Transport.stop)
         )
         self.loop = self._add(menu, "&Loop", "Ctrl+L", "Start again at the end")
-        self.loop.setChecked(backend.stored.loop)
-        self.loop.triggered.connect(lambda loop: backend.steer(lambda transport: transport.set_loop(loop)))
+        self.loop.setChecked(self._stored.loop)
+        self.loop.triggered.connect(lambda loop: session.steer(lambda transport: transport.set_loop(loop)))
         menu.addSeparator()
         self.ways = {
             "mute": self._add(menu, "&Mute", "Ctrl+M", "Silence the output"),
@@ -111,9 +121,9 @@ class Actions:
             "difference": self._add(menu, "&Difference", "Ctrl+D", "Hear only what the processing changes"),
         }
         for way, action in self.ways.items():
-            action.triggered.connect(lambda on, way=way: backend.listen(**{way: on}))
+            action.triggered.connect(lambda on, way=way: session.listen(**{way: on}))
         self.unsolo = self._add(
-            menu, "&End solo", "Esc", "Hear all bands again", lambda: backend.edit(lambda d: d.solo(None))
+            menu, "&End solo", "Esc", "Hear all bands again", lambda: session.edit(lambda d: d.solo(None))
         )
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
@@ -135,26 +145,26 @@ class Actions:
         """Sound is played; presets, EQ files and audiograms are loaded."""
         self._say("")
         if path.suffix.lower() in _SETTINGS_SUFFIXES:
-            self._backend.import_file(path)
+            self._session.import_file(path)
         else:
-            self._backend.choose(f"file:{path.absolute()}")
+            self._session.choose(f"file:{path.absolute()}")
 
     def _offer_sources(self) -> None:
         offers = [Offer("", "Live input", "A microphone or line input. It starts muted", INPUT)]
         offers += [Offer("Test sounds", name.capitalize(), "", f"sound:{name}") for name in SOUNDS]
-        offers += [Offer("Recent files", Path(path).name, path, f"file:{path}") for path in self._backend.stored.recent]
+        offers += [Offer("Recent files", Path(path).name, path, f"file:{path}") for path in self._stored.recent]
         fill_menu(self.sources, offers, self._choose)
 
     def _choose(self, address: str) -> None:
         self._say("")
-        self._backend.choose(address)
+        self._session.choose(address)
 
     def _demo(self, name: str) -> None:
         self._say(DEMOS[name].listen_for)
-        self._backend.choose(f"sound:{DEMOS[name].sound}", DEMOS[name].preset)
+        self._session.choose(f"sound:{DEMOS[name].sound}", DEMOS[name].preset)
 
     def _ask_to_open(self, kinds: str) -> None:
-        recent = self._backend.stored.recent
+        recent = self._stored.recent
         name, _ = QFileDialog.getOpenFileName(
             self._window, "Open", str(Path(recent[0]).parent) if recent else "", kinds
         )
@@ -172,12 +182,12 @@ class Actions:
 
     def _save(self) -> None:
         if path := self._ask_to_save("Save the preset", user_presets_folder() / "my-preset.toml", "Presets (*.toml)"):
-            self._backend.save(path)
+            self._session.save(path)
 
     def _export(self) -> None:
-        source = Path(self._backend.stored.source.partition(":")[2])
+        source = Path(self._stored.source.partition(":")[2])
         if path := self._ask_to_save("Export", source.with_name(f"{source.stem}-warpbank.wav"), _AUDIO_OUT):
-            self._backend.export(path)
+            self._jobs.export(path)
 
     def _record(self, start: bool) -> None:
-        self._backend.record(self._ask_to_save("Record to", Path("recording.wav"), _AUDIO_OUT) if start else None)
+        self._session.record(self._ask_to_save("Record to", Path("recording.wav"), _AUDIO_OUT) if start else None)

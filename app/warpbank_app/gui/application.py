@@ -10,7 +10,7 @@ from types import TracebackType
 from PyQt6.QtWidgets import QApplication
 
 from warpbank import Preset
-from warpbank.live._playback.player import Devices
+from warpbank.live._playback import Devices
 
 from .window import MainWindow
 

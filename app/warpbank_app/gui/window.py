@@ -1,20 +1,30 @@
-"""The main window: it lays out the parts, and passes the backend's results to them."""
+"""The main window: it lays out the parts, and passes the session's results to them."""
 
+import traceback
 from pathlib import Path
 
 from PyQt6.QtCore import QByteArray, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication, QMainWindow, QTabWidget, QToolButton, QWidget
 
-from warpbank import Preset
-from warpbank.live._playback.player import Devices
+from warpbank import Preset, WarpbankError
+from warpbank.live._playback import Devices, Listening
 
-from ..session.backend import Backend
-from ..session.document import is_drawn_eq
-from ..session.stored import read_stored
-from ..session.transport import INPUT, Status
-from ..session.views import Measurement, Snapshot
+from ..session import (
+    FLAT,
+    INPUT,
+    BackgroundJobs,
+    Measurement,
+    Persistence,
+    Session,
+    Snapshot,
+    Status,
+    Transport,
+    is_drawn_eq,
+    read_stored,
+)
 from .actions import Actions
+from .relay import Relay
 from .theme import DARK, LIGHT
 from .widgets.basics import Plot, button, column, menu_button, named, row, text_label
 from .widgets.rack_panel import BankPanel, RackPanel
@@ -44,11 +54,15 @@ class MainWindow(QMainWindow):
         self.snapshot: Snapshot | None = None
         self.measurement: Measurement | None = None
         self._theme = DARK
-        self.backend = backend = Backend(stored, preset, devices)
+        listening = Listening(match_loudness=stored.match_loudness)
+        transport = Transport(devices, loop=stored.loop, listening=listening, mutes_input=True, waits_for_device=True)
+        self.session = session = Session(FLAT, transport)
+        self.jobs, self.relay = BackgroundJobs(session), Relay()
+        Persistence(session, stored)
         self.status, self.waveform, self.scope = StatusPanel(), Waveform(), Scope()
-        self.warp, self.compensation = WarpPanel(backend), DepthPanel(backend)
-        self.rack, self.bank = RackPanel(backend), BankPanel(backend)
-        self.commands = Actions(self, backend, self.status.say)
+        self.warp, self.compensation = WarpPanel(session), DepthPanel(session)
+        self.rack, self.bank = RackPanel(session), BankPanel(session)
+        self.commands = Actions(self, session, self.jobs, stored, self.status.say)
         self._lay_out()
         self._connect()
         self.commands.dark.setChecked(stored.dark)
@@ -59,7 +73,10 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         if not self.restoreGeometry(QByteArray.fromHex(stored.geometry.encode())):
             self.resize(1240, 680)
-        backend.start()
+        if preset:
+            session.load(preset)
+        session.ask(self.jobs.find_choices)
+        session.start()
 
     def _lay_out(self) -> None:
         do = self.commands
@@ -99,18 +116,20 @@ class MainWindow(QMainWindow):
         self.waveform.setFocus()
 
     def _connect(self) -> None:
-        backend, chores, spectrum = self.backend, self.backend.chores, self.scope.spectrum
-        backend.changed.connect(self._show_snapshot)
-        backend.status.connect(self._show_status)
-        backend.failed.connect(self._show_error)
-        for noticed in (backend.noticed, chores.noticed):
-            noticed.connect(self.status.say)
-        chores.measured.connect(self._show_measurement)
-        chores.outlined.connect(self.waveform.show_outline)
-        chores.exporting.connect(self.status.show_export)
-        self.status.cancel.clicked.connect(chores.cancel_export)
-        self.waveform.sought.connect(lambda seconds: backend.steer(lambda transport: transport.seek(seconds)))
-        spectrum.chosen.connect(lambda points: backend.edit(lambda document: document.draw_eq(points)))
+        session, jobs, forward, spectrum = self.session, self.jobs, self.relay.forward, self.scope.spectrum
+        forward(session.changed, self._show_snapshot)
+        forward(session.status, self._show_status)
+        forward(session.noticed, self.status.show_notice)
+        forward(session.failed, self._show_error)
+        forward(session.devices_found, self.commands.devices_dialog.show_devices)
+        forward(jobs.measured, self._show_measurement)
+        forward(jobs.outlined, self.waveform.show_outline)
+        forward(jobs.exporting, self.status.show_export)
+        forward(jobs.presets_found, self.commands.offer_presets)
+        forward(jobs.plugins_found, self.rack.offer)
+        self.status.cancel.clicked.connect(jobs.cancel_export)
+        self.waveform.sought.connect(lambda seconds: session.steer(lambda transport: transport.seek(seconds)))
+        spectrum.chosen.connect(lambda points: session.edit(lambda document: document.draw_eq(points)))
         spectrum.soloed.connect(self._solo)
         self.commands.dark.triggered.connect(self._use_theme)
         self.commands.bark_axis.toggled.connect(self._use_bark_axis)
@@ -129,7 +148,7 @@ class MainWindow(QMainWindow):
             plot.restyle(self._theme)
 
     def _solo(self, range_hz: tuple[float, float] | None) -> None:
-        self.backend.edit(lambda document: document.solo(range_hz))
+        self.session.edit(lambda document: document.solo(range_hz))
         self.status.say(
             "Solo: {:.0f} to {:.0f} Hz. Click it again, or press Esc.".format(*range_hz) if range_hz else ""
         )
@@ -142,7 +161,7 @@ class MainWindow(QMainWindow):
         if self.status.message.text() == _STARTING:
             self.status.say(_WELCOME)
         self.status.show_snapshot(snapshot)
-        if snapshot.serial < self.backend.serial:  # the user has moved on: leave the controls where they are
+        if snapshot.serial < self.session.serial:  # the user has moved on: leave the controls where they are
             return
         self.snapshot, document = snapshot, snapshot.document
         for part in (self.commands, self.warp, self.compensation, self.rack, self.bank):
@@ -166,13 +185,17 @@ class MainWindow(QMainWindow):
         self.status.show_status(status)
         self.commands.show_status(status)
 
-    def _show_error(self, text: str) -> None:
-        self.status.say(text, error=True)
+    def _show_error(self, error: Exception) -> None:
+        if isinstance(error, WarpbankError):
+            self.status.say(str(error), error=True)
+        else:
+            traceback.print_exception(error)
+            self.status.say(f"internal error: {error!r}", error=True)
 
     def _draw(self) -> None:
-        player = self.backend.transport.player
-        self.scope.draw(player.monitor if player else None)
-        self.status.show_busy(self.backend.busy, self.backend.progress)
+        player = self.session.transport.player
+        self.scope.draw(player.live_engine if player else None)
+        self.status.show_busy(self.session.busy, self.session.progress)
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and (data := event.mimeData()) and any(url.isLocalFile() for url in data.urls()):
@@ -186,5 +209,7 @@ class MainWindow(QMainWindow):
         if self._timer.isActive():
             self._timer.stop()
             self.stored.geometry = self.saveGeometry().toHex().data().decode()
-            self.backend.quit()
+            self.jobs.quit()
+            self.session.quit()
+            self.relay.close()
         super().closeEvent(event)

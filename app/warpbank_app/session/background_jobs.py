@@ -3,16 +3,15 @@
 import contextlib
 import threading
 import time
-import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtCore import QObject
 
 from warpbank import Preset, WarpbankError
+from warpbank._core.notices import Notice, NoticeKind
 from warpbank._engine.plan import Plan
 from warpbank._files.reader import Blocks, Source
 from warpbank._files.render import render_file
@@ -20,10 +19,10 @@ from warpbank._host import registry
 from warpbank._host.native import native_plugins
 from warpbank._presets.files import bundled_descriptions
 from warpbank.banks.base import Bank
-from warpbank.live._playback.feeder import converted
-from warpbank.live._playback.live_engine import LiveEngine
+from warpbank.live._playback import LiveEngine, converted
 
-from ..gui.signals import signal
+from .events import Event, reporting
+from .session import Session
 from .stored import user_presets_folder
 from .views import NATIVE, Measurement, measure
 
@@ -33,18 +32,6 @@ _QUIT_S = 3.0
 _MATCH_AFTER_S = 0.3  # so that a drag starts none
 _LONGEST_MATCHED_S = 900  # a longer file is more than one piece, and a running gain suits it better
 _MEASURE_REST_S = 0.08  # during a drag, leaves time for the sound and the spectra
-
-
-@contextlib.contextmanager
-def reporting(fail: Callable[[str], None]) -> Iterator[None]:
-    """Turn errors into messages. The window must outlive even a bug."""
-    try:
-        yield
-    except WarpbankError as error:
-        fail(str(error))
-    except Exception as error:
-        traceback.print_exc()
-        fail(f"internal error: {error!r}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +58,8 @@ class _OvertakenError(Exception):
 class _Lane:
     """Runs one job at a time. A new job replaces one that waits, and makes `check` end one that runs."""
 
-    def __init__(self, name: str, fail: Callable[[str], None]) -> None:
-        self._fail, self._lock = fail, threading.Lock()
+    def __init__(self, name: str, failed: Event[Exception]) -> None:
+        self._failed, self._lock = failed, threading.Lock()
         self._name = f"warpbank-{name}"
         self._next: Callable[[], None] | None = None
         self.thread: threading.Thread | None = None
@@ -95,64 +82,77 @@ class _Lane:
                 if job is None:
                     self.thread = None
                     return
-            with reporting(self._fail), contextlib.suppress(_OvertakenError):
+            with reporting(self._failed), contextlib.suppress(_OvertakenError):
                 job()
 
 
-class BackgroundJobs(QObject):
-    measured = signal(Measurement)
-    outlined = signal(Outline)
-    presets_found = signal(list)
-    plugins_found = signal(list)
-    exporting = signal(float)  # the share that is done, or -1 once it has ended
-    noticed = signal(str)
+class BackgroundJobs:
+    """Works out what a display shows of a session. Its events come on threads of its own."""
 
-    def __init__(self, fail: Callable[[str], None]) -> None:
-        super().__init__()
-        self._lanes = {name: _Lane(name, fail) for name in ("measure", "outline", "choices", "export", "match")}
-        self._bank: Bank | None = None
+    def __init__(self, session: Session) -> None:
+        self.measured = Event[Measurement]()
+        self.outlined = Event[Outline]()
+        self.presets_found = Event[list[Offer]]()
+        self.plugins_found = Event[list[Offer]]()
+        self.exporting = Event[float]()  # the share that is done, or -1 once it has ended
+        self._session, self._transport = session, session.transport
+        names = "measure", "outline", "choices", "export", "match"
+        self._lanes = {name: _Lane(name, session.failed) for name in names}
+        self._measured: Bank | None = None
         self._matched: Plan | None = None
+        session.changed.connect(lambda _: self._measure_once(session.editor.live_engine.engine.plan.bank))
+        session.status.connect(lambda _: self._match_once())
+        session.saved.connect(lambda _: self.find_choices())
+        session.transport.chosen.connect(self._outline_source)
 
-    def measure(self, bank: Bank) -> None:
-        if bank is not self._bank:
-            self._bank = bank
+    def _measure_once(self, bank: Bank) -> None:
+        if bank is not self._measured:
+            self._measured = bank
             self._lanes["measure"].submit(lambda: self._measure(bank))
 
     def _measure(self, bank: Bank) -> None:
         self.measured.emit(measure(bank))
         time.sleep(_MEASURE_REST_S)
 
-    def outline(self, address: str, source: Source | None) -> None:
+    def _outline_source(self, address: str) -> None:
+        source = self._transport.source
         self._lanes["outline"].submit(lambda: self._outline(address, source))
 
-    def match_loudness(self, source: Source | None, monitor: LiveEngine | None) -> None:
-        """Once for each plan. With no monitor, stop."""
-        plan = monitor.engine.plan if monitor else None
+    def _match_once(self) -> None:
+        """For each plan that plays while loudness is matched."""
+        player, source = self._transport.player, self._transport.source
+        live_engine = player.live_engine if player and self._transport.listening.match_loudness else None
+        plan = live_engine.engine.plan if live_engine else None
         if plan is not self._matched:
             self._matched = plan
-            self._lanes["match"].submit(lambda: self._match(source, monitor) if source and monitor else None)
+            self._lanes["match"].submit(lambda: self._match(source, live_engine) if source and live_engine else None)
 
-    def _match(self, source: Source, monitor: LiveEngine) -> None:
+    def _match(self, source: Source, live_engine: LiveEngine) -> None:
         if source.frames is None or source.frames > _LONGEST_MATCHED_S * source.sample_rate:
             return
         time.sleep(_MATCH_AFTER_S)
-        check, rate = self._lanes["match"].check, monitor.engine.sample_rate
+        check, rate = self._lanes["match"].check, live_engine.engine.sample_rate
         check()
-        with contextlib.closing(converted(source, 0.0, rate, monitor.engine.channels, round(rate))) as blocks:
+        with contextlib.closing(converted(source, 0.0, rate, live_engine.engine.channels, round(rate))) as blocks:
 
             def checked() -> Blocks:
                 for block in blocks:
                     check()
                     yield block
 
-            monitor.match_loudness(checked())
+            live_engine.match_loudness(checked())
 
     def find_choices(self) -> None:
         self._lanes["choices"].submit(self._find_choices)
 
-    def export(self, source: Source | None, path: Path, preset: Preset) -> None:
-        if source is None:
+    def export(self, path: Path) -> None:
+        """Render the source as it is heard. It replaces a file that is there."""
+        self._session.ask(lambda: self._start_export(path))
+
+    def _start_export(self, path: Path) -> None:
+        if (source := self._transport.source) is None:
             raise WarpbankError("a live input cannot be exported; record it instead")
+        preset = self._session.editor.with_state().heard()
         self._lanes["export"].submit(lambda: self._export(source, path, preset))
 
     def cancel_export(self) -> None:
@@ -206,8 +206,9 @@ class BackgroundJobs(QObject):
         try:
             progress(0.0)
             notices = render_file(source, path, preset, force=True, progress=progress, safe=True)
-            self.noticed.emit("; ".join([f"exported {path}", *(notices or [])]))
+            text = "; ".join([f"exported {path}", *map(str, notices)])
         except _OvertakenError:
-            self.noticed.emit("the export was cancelled, and nothing was written")
+            text = "the export was cancelled, and nothing was written"
         finally:
             self.exporting.emit(-1.0)
+        self._session.noticed.emit(Notice(NoticeKind.INFO, text))

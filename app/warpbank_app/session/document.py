@@ -5,11 +5,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from warpbank import Preset
-from warpbank._presets.preset import as_data, changed
+from warpbank import Preset, WarpbankError
 
+from .hearing_safety import LIMITER, closing_limiter, is_amplifying, is_unlimited
+
+FLAT = Preset({"format": 1})
 _SAME_GESTURE_S = 0.7
 _MOST_UNDOS = 200
+
+
+def _with_tuples(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_tuples(item) for key, item in value.items()}
+    return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
+
+
+def tables(preset: Preset) -> dict[str, Any]:
+    """As `to_dict`, but with tuples, as the declarations of settings have them."""
+    return dict(_with_tuples(preset.to_dict()))
 
 
 @dataclass(frozen=True)
@@ -30,10 +43,10 @@ class Document:
     def heard(self) -> Preset:
         """Checked again, since a plugin's declarations may have changed since this preset was made."""
         solo = [{"type": "solo", "range_hz": self.solo_hz}] if self.solo_hz else []
-        return changed(self.preset, {"plugins": [*self.plugins(), *solo]})
+        return self.preset.replace({"plugins": [*self.plugins(), *solo]})
 
     def plugins(self) -> list[dict[str, Any]]:
-        return list(as_data(self.preset)["plugins"])
+        return list(tables(self.preset)["plugins"])
 
     def holding(self, side: int, preset: Preset) -> "Document":
         """With no step in the history."""
@@ -43,9 +56,21 @@ class Document:
         undos = (*self.undos[-_MOST_UNDOS:], (self.active, self.preset))
         return replace(self.holding(self.active, preset), undos=undos, redos=(), gesture=((), 0.0), solo_hz=None)
 
+    def _edited(self, changes: Mapping[str, Any]) -> Preset:
+        """A hearing gain that comes on brings a limiter, and no edit takes that away. A loaded one is as it is."""
+        preset = self.preset.replace(changes)
+        old, new = self.plugins(), tables(preset)["plugins"]
+        if not is_unlimited(new):
+            return preset
+        if sum(map(is_amplifying, new)) > sum(map(is_amplifying, old)):
+            return preset.replace({"plugins": [*new, LIMITER]})
+        if not is_unlimited(old):
+            raise WarpbankError("a hearing gain needs a limiter last, on all of the sound; switch off 'hearing' first")
+        return preset
+
     def change(self, changes: Mapping[str, Any]) -> "Document":
         """The many changes of one drag make one step in the history."""
-        preset, paths, now = changed(self.preset, changes), tuple(changes), time.monotonic()
+        preset, paths, now = self._edited(changes), tuple(changes), time.monotonic()
         if preset == self.preset:
             return self
         continues = paths == self.gesture[0] and now - self.gesture[1] < _SAME_GESTURE_S
@@ -53,10 +78,15 @@ class Document:
         return replace(document, gesture=(paths, now), solo_hz=self.solo_hz)
 
     def _with_plugins(self, plugins: list[dict[str, Any]]) -> "Document":
-        return replace(self.load(changed(self.preset, {"plugins": plugins})), solo_hz=self.solo_hz)
+        return replace(self.load(self._edited({"plugins": plugins})), solo_hz=self.solo_hz)
 
     def add_plugin(self, table: dict[str, Any]) -> "Document":
-        return self._with_plugins([*self.plugins(), table])
+        """At the end, but before the limiter of a hearing gain."""
+        plugins = self.plugins()
+        amplifies = table["type"] == "hearing" or any(map(is_amplifying, plugins))
+        limiter = closing_limiter(plugins) if amplifies else None
+        plugins.insert(len(plugins) if limiter is None else limiter, table)
+        return self._with_plugins(plugins)
 
     def remove_plugin(self, index: int) -> "Document":
         return self._with_plugins([table for at, table in enumerate(self.plugins()) if at != index])

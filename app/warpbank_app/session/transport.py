@@ -5,19 +5,20 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from warpbank import Preset, WarpbankError
 from warpbank._core.errors import unknown
+from warpbank._core.notices import Notice, NoticeKind
 from warpbank._files.reader import AudioFile, Source
-from warpbank.live._playback.devices import DeviceLostError, find_device, rescan
-from warpbank.live._playback.live_engine import Listening
-from warpbank.live._playback.player import Devices, Player
+from warpbank.live._playback import Connection, DeviceLostError, Devices, Listening, Player, find_device, rescan
 
 from ..sounds import SOUNDS, synthesise
+from .events import Event
 
 INPUT = "input:"
 _RETRY_S = 1.0
+_MUTED = "the input is muted, because a microphone near a speaker howls. Put on headphones, then unmute"
 
 
 def open_source(address: str) -> Source | None:
@@ -28,6 +29,11 @@ def open_source(address: str) -> Source | None:
     if address != INPUT and name not in SOUNDS:
         raise unknown("test sound", name, SOUNDS)
     return None if address == INPUT else synthesise(name)
+
+
+class Recording(NamedTuple):
+    path: Path
+    force: bool
 
 
 @dataclass(frozen=True)
@@ -43,36 +49,79 @@ class Status:
 
 
 class Transport:
-    def __init__(self, devices: Devices, loop: bool, listening: Listening) -> None:
-        self.devices, self.loop, self.listening = devices, loop, listening
+    """For the session's thread alone."""
+
+    def __init__(
+        self,
+        devices: Devices,
+        *,
+        loop: bool | None = None,
+        listening: Listening | None = None,
+        mutes_input: bool = False,
+        waits_for_device: bool = False,
+    ) -> None:
+        """With `loop` None a source plays once, exactly as it is, and cannot be sought."""
+        self.devices, self.loop, self.listening = devices, loop, listening or Listening()
+        self._mutes_input, self._waits_for_device = mutes_input, waits_for_device
+        self.chosen = Event[str]()
+        self.devices_chosen = Event[Devices]()
+        self.started = Event[Player]()
+        self.noticed = Event[Notice]()
         self.address = ""
         self.source: Source | None = None
         self.player: Player | None = None
         self._position_s = 0.0
-        self._lost: Devices | None = None
+        self._lost: Connection | None = None
         self._tried_at = 0.0
         self._told = 0
 
-    def choose(self, address: str) -> None:
-        source = open_source(address)  # first, so that a bad file does not stop what plays
+    def choose(self, address: str, source: Source | None = None) -> None:
+        """`source` is what the address names, if that is open already."""
+        source = source or open_source(address)  # first, so that a bad file does not stop what plays
         self.pause()
-        if INPUT in (address, self.address):
+        if self._mutes_input and INPUT in (address, self.address):
             self.listening = replace(self.listening, mute=address == INPUT)
         self.address, self.source, self._position_s, self._told = address, source, 0.0, 0
+        self.chosen.emit(address)
 
-    def play(self, preset: Preset, devices: Devices | None = None) -> None:
+    def use_devices(self, devices: Devices) -> None:
+        """From the next `play` on."""
+        self.devices, self._lost = devices, None
+        self.devices_chosen.emit(devices)
+
+    def play(
+        self,
+        preset: Preset,
+        seconds: float | None = None,
+        recording: Recording | None = None,
+        same_as: Connection | None = None,
+    ) -> None:
         self.pause()
-        if not rescan() and find_device((devices or self.devices).output, "output").host_api.startswith("JACK"):
+        if not rescan() and find_device(self.devices.output, "output").host_api.startswith("JACK"):
             raise WarpbankError("the JACK server has stopped; start it, and restart Warpbank. Your settings are saved")
-        if self.address == INPUT:  # whatever was safe before, the microphone may have moved since
+        muting = self._mutes_input and self.address == INPUT  # whatever was safe before, the microphone may have moved
+        if muting:
             self.listening = replace(self.listening, mute=True)
         with contextlib.ExitStack() as failure:
-            player = Player(preset, self.source, devices or self.devices, start_s=self._position_s, loop=self.loop)
+            player = Player(
+                preset,
+                self.source,
+                self.devices,
+                seconds=seconds,
+                start_s=self._position_s,
+                loop=self.loop,
+                same_as=same_as,
+            )
             failure.push(player)
-            player.monitor.listen(self.listening)
+            player.live_engine.listen(self.listening)
+            if recording:
+                player.record(*recording)
             player.start()
+            self.player = player
             failure.pop_all()
-        self.player = player
+        self.started.emit(player)
+        if muting:
+            self.noticed.emit(Notice(NoticeKind.INFO, _MUTED))
 
     def pause(self) -> None:
         player, self.player, self._lost = self.player, None, None
@@ -97,43 +146,44 @@ class Transport:
     def listen(self, listening: Listening) -> None:
         self.listening = listening
         if self.player:
-            self.player.monitor.listen(listening)
+            self.player.live_engine.listen(listening)
 
-    def poll(self, preset: Callable[[], Preset]) -> list[str]:
-        """Returns what the user should be told."""
+    def poll(self, preset: Callable[[], Preset]) -> None:
         if self._lost and time.monotonic() - self._tried_at > _RETRY_S:
-            return self._resume(preset(), self._lost)
+            self._resume(preset(), self._lost)
         if not (player := self.player):
-            return []
-        of_source = getattr(self.source, "notices", [])[self._told :]
-        self._told += len(of_source)
-        notices = [*of_source, *player.take_notices()]
+            return
+        for remark in getattr(self.source, "notices", [])[self._told :]:
+            self._told += 1
+            self.noticed.emit(Notice(NoticeKind.INPUT, str(remark)))
         try:
             if not player.poll():
                 self.stop()
-        except DeviceLostError as error:
+                for notice in player.take_notices():
+                    self.noticed.emit(notice)
+        except WarpbankError as error:
             self.pause()
-            if not rescan():
-                raise WarpbankError(
-                    f"{error}. It cannot be opened again: restart Warpbank; your settings are saved"
-                ) from error
-            # Only the same devices will do: speakers must not take over from headphones unasked.
-            self._lost = replace(
-                self.devices, output=player.output.name, input=player.input.name if player.input else None
-            )
-            raise WarpbankError(f"{error}. Playback goes on when it is back") from error
-        except WarpbankError:
-            self.pause()
+            if isinstance(error, DeviceLostError) and self._waits_for_device:
+                raise DeviceLostError(f"{error}. {self._wait_for(player.connection)}") from error
             raise
-        return notices
 
-    def _resume(self, preset: Preset, devices: Devices) -> list[str]:
+    def _wait_for(self, connection: Connection) -> str:
+        """Only the same hardware will do: loudspeakers must not take over from headphones. Says what comes next."""
+        if not rescan():
+            return "It cannot be opened again: restart Warpbank; your settings are saved"
+        if not connection.is_certain:
+            return "Another device may have taken its place, so press Play to go on"
+        self._lost = connection
+        return "Playback goes on when it is back"
+
+    def _resume(self, preset: Preset, connection: Connection) -> None:
         try:
-            self.play(preset, devices)
+            self.play(preset, same_as=connection)
         except WarpbankError:
-            self._lost, self._tried_at = devices, time.monotonic()
-            return []
-        return [f"the sound device {devices.output!r} is back"]
+            self._lost, self._tried_at = connection, time.monotonic()
+        else:
+            text = f"the sound device {connection.title!r} is back{', and muted' * self.listening.mute}"
+            self.noticed.emit(Notice(NoticeKind.DEVICE, text))
 
     def status(self) -> Status:
         player = self.player

@@ -1,6 +1,7 @@
 """What the widgets are given to show. All of it is worked out off the window's thread."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +14,12 @@ from warpbank._core.params import Param, declared
 from warpbank._engine.plan import Plan
 from warpbank._host import registry
 from warpbank._host.native import native_params
-from warpbank._presets.preset import Part, as_data
 from warpbank.banks import BANKS
 from warpbank.banks.base import Bank
 from warpbank.design.warp import bark_coefficient, erb_coefficient
 
-from .document import Document
+from .document import Document, tables
+from .hearing_safety import UNLIMITED, is_amplifying, is_unlimited
 
 Doubles = NDArray[np.float64]
 Params = dict[str, Param[Any]]
@@ -73,35 +74,40 @@ def _native_params(kind: str, id: str) -> Params:
     return dict(native_params(kind, id))
 
 
-def native_problem(part: Part) -> str:
+def native_problem(table: Mapping[str, Any]) -> str:
     """Why a native plugin cannot be loaded, or nothing."""
     try:
-        if part.kind in NATIVE:
-            _native_params(part.kind, part.settings["id"])
+        if table["type"] in NATIVE:
+            _native_params(table["type"], table["id"])
     except WarpbankError as error:
         return str(error)
     return ""
 
 
-def _plugin_view(part: Part, problems: dict[str, str], notices: tuple[str, ...]) -> PluginView:
-    label = part.settings["id"] if part.kind in NATIVE else part.kind  # as notices call it
-    problem = native_problem(part) or problems.get(label, "")
-    problem = problem or next((n.partition(": ")[2] for n in notices if n.startswith(f"{label}: ")), "")
+def _plugin_view(table: dict[str, Any], problem: str) -> PluginView:
+    kind, missing = table["type"], native_problem(table)
     try:
-        plugin = registry.find_plugin(part.kind)
+        plugin = registry.find_plugin(kind)
     except WarpbankError as error:  # a plugin that is switched off, whose file has since broken
-        return PluginView(part.kind, "", {}, {}, part.settings, str(error))
-    title, params, own = part.kind, declared(plugin, Param), {}
-    if part.kind in NATIVE:
-        title = f"{part.settings['id'].rpartition('.')[2]} ({part.kind.upper()})"  # without the maker's domain
+        return PluginView(kind, "", {}, {}, table, str(error))
+    title, params, own = kind, declared(plugin, Param), {}
+    if kind in NATIVE:
+        title = f"{table['id'].rpartition('.')[2]} ({kind.upper()})"  # without the maker's domain
         params = {key: param for key, param in params.items() if key not in ("id", "params", "state")}
-        own = {} if native_problem(part) else _native_params(part.kind, part.settings["id"])
-    return PluginView(title, registry.summary_of(plugin), params, own, part.settings, problem)
+        own = {} if missing else _native_params(kind, table["id"])
+    return PluginView(title, registry.summary_of(plugin), params, own, table, missing or problem)
 
 
-def snapshot(serial: int, document: Document, plan: Plan, problems: dict[str, str]) -> Snapshot:
-    bank, data = plan.bank, as_data(document.preset)
-    plugins = [_plugin_view(part, problems, tuple(map(str, plan.notices))) for part in document.preset._plugins]
+def snapshot(
+    serial: int, document: Document, plan: Plan, faults: Mapping[str, str], file_errors: Mapping[str, str]
+) -> Snapshot:
+    """`faults` are by a plugin's path, and `file_errors` by its type."""
+    bank, data, plugins = plan.bank, tables(document.preset), []
+    problems = {**{notice.setting: notice.text for notice in reversed(plan.notices)}, **faults}
+    for index, table in enumerate(data["plugins"]):
+        danger = UNLIMITED if is_amplifying(table) and is_unlimited(data["plugins"]) else ""
+        problem = danger or file_errors.get(table["type"]) or problems.get(f"plugins.{index}", "")
+        plugins.append(_plugin_view(table, problem))
     params = declared(BANKS[data["bank"]["kind"]], Param)
     scales = {"Bark": bark_coefficient(bank.sample_rate), "ERB": erb_coefficient(bank.sample_rate)}
     return Snapshot(
@@ -121,7 +127,7 @@ def snapshot(serial: int, document: Document, plan: Plan, problems: dict[str, st
 
 def _advice(bank: Bank, null: float, alias: float) -> str:
     if bank.notices:
-        return bank.notices[0]
+        return str(bank.notices[0])
     choices = bank.choices()
     if null > _POOR_DB and choices.get("full_depth", 1) == 0:
         return "with no compensator, some bands come late and attacks smear"

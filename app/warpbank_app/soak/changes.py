@@ -13,11 +13,15 @@ from warpbank.banks import BANKS
 from warpbank.banks.warped_family import WarpedFamily
 from warpbank.plugins._interface import NATIVE_FORMATS
 
-from ..session.document import Document
+from ..session import Document
 from .values import random_range, random_value
 
 _MOST_PLUGINS = 5
 Table = dict[str, Any]
+
+
+def _bank_kind(document: Document) -> str:
+    return str(document.preset.to_dict()["bank"]["kind"])
 
 
 class Changes:
@@ -29,7 +33,7 @@ class Changes:
 
     def __call__(self, random: Random, document: Document) -> Document:
         """Raises `WarpbankError` if the result is not a valid preset."""
-        is_quick = issubclass(BANKS[document.preset._bank.kind], WarpedFamily)  # others take a second to design
+        is_quick = issubclass(BANKS[_bank_kind(document)], WarpedFamily)  # others take a second to design
         weights = {
             self._set_plugin: 35,
             self._set_bank: 25 if is_quick else 3,
@@ -54,7 +58,7 @@ class Changes:
         return document.change({} if value is None else {f"plugins.{index}.{key}": value})
 
     def _set_bank(self, random: Random, document: Document) -> Document:
-        key, param = random.choice(list(declared(BANKS[document.preset._bank.kind], Param).items()))
+        key, param = random.choice(list(declared(BANKS[_bank_kind(document)], Param).items()))
         return document.change({f"bank.{key}": random_value(random, param)})
 
     def _add_or_remove(self, random: Random, document: Document) -> Document:

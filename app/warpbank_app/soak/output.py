@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from warpbank.live._playback.live_block import Live
+from warpbank.live._playback import Live
 
 from .findings import Findings
 
@@ -26,7 +26,7 @@ class Output:
     def check_samples(self) -> None:
         """All that were sent since the last call."""
         sent, findings = self._live.sent, self._findings
-        stop, broken = sent.written, self._live.guard.broken
+        stop, broken = sent.written, self._live.limiter.broken
         start = max(self._position, stop - sent.capacity * 7 // 8)
         peaks = np.abs(sent.between(start, stop)).max(axis=1)
         findings.frames_missed += start - self._position

@@ -16,19 +16,16 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
 
 from warpbank import Preset, WarpbankError
+from warpbank._core.notices import Notice, NoticeKind
 from warpbank._engine.engine import Engine, TooHeavyError
 from warpbank._files.writer import audio_writer
 from warpbank.banks import BANKS
-from warpbank.live._playback.devices import find_device
-from warpbank.live._playback.live_engine import Listening
-from warpbank.live._playback.player import Devices, Player
+from warpbank.live._playback import Devices, Listening, Player, empty_stream, find_device
 
 from ..gui.application import make_application
 from ..gui.window import MainWindow
-from ..session.stored import stored_in
-from ..session.views import Snapshot
+from ..session import FLAT, Snapshot, stored_in
 from .changes import Changes, Table
-from .empty import empty_stream
 from .findings import SETTLED_NULL_DB, Findings
 from .output import Output, noise_source
 
@@ -40,7 +37,6 @@ _SETTLE_S = 10.0
 _PATIENCE_S = 120.0
 _MOST_LOAD = 0.2  # a hand-over runs the old chain, and the new one up to twice
 _MOST_FAULTS = 20
-_FLAT = Preset({"format": 1})
 Steps = Iterator[None]  # each yield gives the window's thread back for a tick
 
 
@@ -56,28 +52,28 @@ class _Soak:
         self._source, self._file = noise_source(findings.seed), folder / "noise.wav"
         with audio_writer(self._file, findings.sample_rate, 2, subtype="FLOAT", force=False) as writer:
             writer.write(self._source)
-        self._window = MainWindow(_FLAT, Devices(None, devices.output, findings.sample_rate, devices.block, trial=True))
-        self._backend, self._heard, self._last_error = self._window.backend, _FLAT, ""
-        self._backend.failed.connect(self._note_error)
-        self._backend.noticed.connect(self._note_notice)
-        self._backend.changed.connect(self._note_snapshot)
+        self._window = MainWindow(FLAT, Devices(None, devices.output, findings.sample_rate, devices.block, trial=True))
+        self._session, self._heard, self._last_error = self._window.session, FLAT, ""
+        self._window.relay.forward(self._session.failed, self._note_error)
+        self._window.relay.forward(self._session.noticed, self._note_notice)
+        self._window.relay.forward(self._session.changed, self._note_snapshot)
 
     def _fault(self, text: str) -> None:
         if text not in self._findings.faults and len(self._findings.faults) < _MOST_FAULTS:
             self._findings.faults.append(text)
 
-    def _note_error(self, text: str) -> None:
-        self._last_error = text
-        if text.startswith("internal error"):
-            self._fault(text)
-        elif text.endswith(TooHeavyError.cure):
+    def _note_error(self, error: Exception) -> None:
+        self._last_error = str(error)
+        if not isinstance(error, WarpbankError):
+            self._fault(f"internal error: {error!r}")
+        elif isinstance(error, TooHeavyError):
             self._findings.changes_too_heavy += 1
         else:
             self._findings.changes_refused += 1
 
-    def _note_notice(self, text: str) -> None:
-        if text.startswith("the plugin "):
-            self._fault(text)
+    def _note_notice(self, notice: Notice) -> None:
+        if notice.kind is NoticeKind.FAULT:
+            self._fault(str(notice))
 
     def _note_snapshot(self, snapshot: Snapshot) -> None:
         self._findings.chains_heard += snapshot.document.preset != self._heard
@@ -85,7 +81,7 @@ class _Soak:
 
     def _settle(self) -> Steps:
         deadline, window = time.monotonic() + _PATIENCE_S, self._window
-        while not window.snapshot or window.snapshot.serial != self._backend.serial:
+        while not window.snapshot or window.snapshot.serial != self._session.serial:
             if time.monotonic() > deadline:
                 raise _BrokenOffError(f"the window's control thread did not answer for {_PATIENCE_S:g} s")
             yield
@@ -101,17 +97,18 @@ class _Soak:
             self._findings.empty_dropouts += live.xruns
 
     def _change(self) -> None:
-        findings, backend = self._findings, self._backend
-        random = Random(f"{findings.seed} {findings.changes_asked}")
+        findings, session = self._findings, self._session
+        seed = f"{findings.seed} {findings.changes_asked}"
+        random = Random(f"{seed} listening")
         findings.changes_asked += 1
-        backend.edit(lambda document: self._changes(random, document))
+        session.edit(lambda document: self._changes(Random(seed), document))
         if random.random() < 0.03:
-            backend.listen(**{way: random.random() < 0.2 for way in asdict(Listening())})
+            session.listen(**{way: random.random() < 0.2 for way in asdict(Listening())})
 
     def _check_delay(self, output: Output) -> Steps:
         """Back on the flat preset, the output must be the source, as late as it was said to be."""
-        self._backend.listen(**asdict(Listening()))
-        self._backend.edit(lambda document: document.load(_FLAT))
+        self._session.listen(**asdict(Listening()))
+        self._session.edit(lambda document: document.load(FLAT))
         yield from self._settle()
         deadline = time.monotonic() + _SETTLE_S
         while True:
@@ -134,11 +131,11 @@ class _Soak:
 
     def _play(self, player: Player, seconds: float) -> Steps:
         findings, began, process = self._findings, time.monotonic(), psutil.Process()
-        output, before = Output(player.monitor.live, self._source, findings), player.statistics()["xruns"]
-        player.monitor.engine.most_load = _MOST_LOAD
+        output, before = Output(player.live_engine.live, self._source, findings), player.statistics()["xruns"]
+        player.live_engine.engine.most_load = _MOST_LOAD
         for _ in self._keep_changing(output, seconds):
             yield
-            if self._backend.transport.player is not player:
+            if self._session.transport.player is not player:
                 raise _BrokenOffError(f"playback stopped ({self._last_error})")
             output.check_samples()
             findings.longest_callback_ms = player.watch.longest_ns / 1e6
@@ -149,12 +146,12 @@ class _Soak:
     def _steps(self, seconds: float) -> Generator[None, None, None]:
         yield from self._settle()
         yield from self._run_empty(_EMPTY_SHARE * seconds)
-        self._backend.choose(f"file:{self._file}")
+        self._session.choose(f"file:{self._file}")
         yield from self._settle()
-        if not (player := self._backend.transport.player):
+        if not (player := self._session.transport.player):
             raise WarpbankError(self._last_error)
         yield from self._play(player, seconds)
-        self._backend.steer(lambda transport: transport.stop())
+        self._session.steer(lambda transport: transport.stop())
         yield from self._settle()
         yield from self._run_empty(_EMPTY_SHARE * seconds)
 

@@ -1,7 +1,10 @@
 """A gain that makes the input as loud as the output, for a fair comparison.
 
-Unless it has been measured beforehand, it is the ratio of their K-weighted energies, averaged so slowly
-that the input keeps its dynamics.
+    E[n] = (1 - 1/(T·fs)) · E[n-1] + Σ (K x)[n]²    summed over channels, for the dry and the wet sound
+    gain = √(E_wet / E_dry)
+
+K is the K-weighting of ITU-R BS.1770, and T is so long that the input keeps its dynamics. A gain that was
+measured beforehand takes the place of this estimate.
 """
 
 import math
@@ -9,19 +12,28 @@ import math
 import numpy as np
 
 from .._jit.compiler import helper
-from .._jit.structs import Doubles1, Doubles2, Floats2, Shared, Struct, aligned, zeros
+from .._jit.structs import Doubles2, Floats2, Shared, Struct, aligned, zeros
+from .smoother import Smoother, aim, step
 
-_AVERAGE_S = 8.0
-_RISE_S, _FALL_S, _ROUNDING_S = 0.1, 0.01, 0.003
+_AVERAGE_S = 8.0  # T
 _GATE = 1e-7  # -70 LUFS: what is quieter says nothing of the ratio
 _MOST_GAIN = 16.0
+_MOVE_S = 0.01
+_MOST_RISE = 1.2  # in one move, since the first estimates after a change are wild. A fall needs no limit
+_LEAST_RISEN = 0.01  # where a rise from silence begins
 _UNITY = 2**30
+_DRY, _WET = 0, 1
+
+# (Hz, Q, the gains of the high-pass, band-pass and low-pass parts) of the two stages of K
+_SHELF = 1681.974, 0.70718, (1.58486, 1.25872, 1)
+_HIGH_PASS = 38.1355, 0.50033, (1.005, 0, 0)
+_B0, _B1, _B2, _A1, _A2 = 0, 1, 2, 4, 5  # the columns of a second-order section
 
 
 def k_weighting(sample_rate: float) -> Doubles2:
     """The shelf and the high-pass of ITU-R BS.1770 for any rate, as SciPy's second-order sections."""
     sections = []
-    for hz, q, (high, band, low) in ((1681.974, 0.70718, (1.58486, 1.25872, 1)), (38.1355, 0.50033, (1.005, 0, 0))):
+    for hz, q, (high, band, low) in (_SHELF, _HIGH_PASS):
         k = math.tan(math.pi * min(hz / sample_rate, 0.45))
         top = high + band * k / q + low * k * k, 2 * (low * k * k - high), high - band * k / q + low * k * k
         bottom = 1 + k / q + k * k, 2 * (k * k - 1), 1 - k / q + k * k
@@ -31,38 +43,37 @@ def k_weighting(sample_rate: float) -> Doubles2:
 
 class Matcher(Struct):
     wanted: Shared
-    restart: Shared  # set when the processing has changed, so that the old ratio is forgotten
+    outdated: Shared  # the energies are of other settings
     measured: Shared  # a gain in units of 1/_UNITY, or 0
-    sample_rate: float
-    weighting: Doubles1
-    memory: Doubles1  # [side, channel, stage, 2]
+    average_frames: float
+    sections: Doubles2
+    memory: Doubles2  # [side and channel, two values a section]
     dry_energy: float
     wet_energy: float
-    heading: float  # the gain, before its corners are rounded
-    gain: float
+    gain: Smoother
 
     def __init__(self, sample_rate: float, channels: int) -> None:
-        self.sample_rate, self.heading, self.gain = sample_rate, 1.0, 1.0
-        self.weighting = aligned(k_weighting(sample_rate).ravel(), np.float64)
-        self.memory = zeros(8 * channels, dtype=np.float64)
+        self.average_frames, self.gain = _AVERAGE_S * sample_rate, Smoother(round(_MOVE_S * sample_rate), 1.0)
+        self.sections = aligned(k_weighting(sample_rate), np.float64)
+        self.memory = zeros(2 * channels, 2 * len(self.sections), dtype=np.float64)
 
-    def hold(self, gain: float) -> None:
-        self.measured = max(1, round(min(gain, _MOST_GAIN) * _UNITY))
-
-    def forget(self) -> None:
-        self.restart, self.measured = 1, 0
+    def restart(self, gain: float | None = None) -> None:
+        """Drop what it knew. From now on it holds `gain`, or with none estimates afresh."""
+        self.outdated = 1
+        self.measured = 0 if gain is None else max(1, round(min(gain, _MOST_GAIN) * _UNITY))
 
 
 @helper
 def _weighted_energy(matcher: Matcher, side: int, block: Floats2, start: int, stop: int) -> float:
     energy = 0.0
     for channel in range(len(block)):
+        memory = matcher.memory[side * len(block) + channel]
         for i in range(start, stop):
             x = np.float64(block[channel, i])
-            for stage in range(2):
-                c, s = matcher.weighting[6 * stage :], matcher.memory[4 * (side * len(block) + channel) + 2 * stage :]
-                y = c[0] * x + s[0]
-                s[0], s[1] = c[1] * x - c[4] * y + s[1], c[2] * x - c[5] * y
+            for stage in range(len(matcher.sections)):  # transposed direct form II
+                c, s = matcher.sections[stage], memory[2 * stage :]
+                y = c[_B0] * x + s[0]
+                s[0], s[1] = c[_B1] * x - c[_A1] * y + s[1], c[_B2] * x - c[_A2] * y
                 x = y
             energy += x * x
     return energy
@@ -70,31 +81,29 @@ def _weighted_energy(matcher: Matcher, side: int, block: Floats2, start: int, st
 
 @helper
 def _estimate(matcher: Matcher, dry: Floats2, wet: Floats2, start: int, stop: int) -> float:
-    dry_energy = _weighted_energy(matcher, 0, dry, start, stop)
-    wet_energy = _weighted_energy(matcher, 1, wet, start, stop)
+    dry_energy = _weighted_energy(matcher, _DRY, dry, start, stop)
+    wet_energy = _weighted_energy(matcher, _WET, wet, start, stop)
     if dry_energy > _GATE * (stop - start):
-        kept = 1 - (stop - start) / (_AVERAGE_S * matcher.sample_rate)
+        kept = 1 - (stop - start) / matcher.average_frames
         matcher.dry_energy = kept * matcher.dry_energy + dry_energy
         matcher.wet_energy = kept * matcher.wet_energy + wet_energy
-    return min(math.sqrt(matcher.wet_energy / matcher.dry_energy), _MOST_GAIN) if matcher.dry_energy else matcher.gain
+    if not matcher.dry_energy:
+        return matcher.gain.target
+    return min(math.sqrt(matcher.wet_energy / matcher.dry_energy), _MOST_GAIN)
 
 
 @helper
 def match_loudness(matcher: Matcher, dry: Floats2, wet: Floats2, start: int, stop: int) -> None:
     """Scale `dry` in place. When matching is not wanted, the gain returns to exactly 1."""
-    target, measured = 1.0, matcher.measured
-    if matcher.restart or not matcher.wanted:
-        matcher.restart, matcher.dry_energy, matcher.wet_energy = 0, 0.0, 0.0
+    target, measured, gain = 1.0, matcher.measured, matcher.gain
+    if matcher.outdated or not matcher.wanted:
+        matcher.outdated, matcher.dry_energy, matcher.wet_energy = 0, 0.0, 0.0
     if matcher.wanted:
         target = measured / _UNITY if measured else _estimate(matcher, dry, wet, start, stop)
-    if abs(matcher.gain - target) < 1e-6:
-        matcher.gain = matcher.heading = target
-    if matcher.gain == target == 1.0:
-        return
-    share = 1 / ((_RISE_S if target > matcher.heading else _FALL_S) * matcher.sample_rate)
-    rounding = 1 / (_ROUNDING_S * matcher.sample_rate)
-    for i in range(start, stop):
-        matcher.heading += share * (target - matcher.heading)
-        matcher.gain += rounding * (matcher.heading - matcher.gain)
-        for channel in range(len(dry)):
-            dry[channel, i] *= matcher.gain
+    if not gain.remaining:  # each move starts from rest, so that the gain has no corners
+        aim(gain, min(target, max(_MOST_RISE * gain.value, _LEAST_RISEN)))
+    if gain.remaining or gain.value != 1.0:
+        for i in range(start, stop):
+            value = step(gain, 1)
+            for channel in range(len(dry)):
+                dry[channel, i] *= value

@@ -1,8 +1,10 @@
 """The last thing before the device: nothing that is not finite, and nothing over full scale.
 
-An over turns all channels down at once, by just enough, and the gain returns to exactly 1 soon
-after. Clipping instead would turn a large mistake into a full-scale square wave. There is no
-look-ahead, so the guard adds no delay.
+    g[n] = min(1, r · g[n-1], 1 / peak[n])    y[n] = g[n] · x[n]
+
+peak is the largest magnitude of any channel. r is the release, and is 1 for a while after each over. This is the
+textbook peak limiter, with instant attack and a hold. Clipping instead would turn a large mistake into a
+full-scale square wave. With no look-ahead it adds no delay.
 """
 
 import numpy as np
@@ -15,10 +17,10 @@ _RELEASE_DB_PER_S = 200.0
 
 
 class SafetyLimiter(Struct):
-    gain: float
-    release: float
+    gain: float  # g
+    release: float  # r
     hold_frames: int
-    holding: int
+    holding: int  # frames until the release begins
     stopped: Shared  # frames that held an over, or something not finite
     broken: Shared  # those of the second kind
 
@@ -29,7 +31,7 @@ class SafetyLimiter(Struct):
 
 
 @helper
-def run_safety_limiter(guard: SafetyLimiter, block: Floats2, start: int, stop: int) -> None:
+def run_safety_limiter(limiter: SafetyLimiter, block: Floats2, start: int, stop: int) -> None:
     for i in range(start, stop):
         peak, broken = 0.0, False
         for channel in range(len(block)):
@@ -37,14 +39,14 @@ def run_safety_limiter(guard: SafetyLimiter, block: Floats2, start: int, stop: i
                 block[channel, i], broken = 0.0, True
             peak = max(peak, abs(block[channel, i]))
         if broken or peak > 1:
-            guard.stopped += 1
-            guard.broken += broken
-        if guard.holding:
-            guard.holding -= 1
+            limiter.stopped += 1
+            limiter.broken += broken
+        if limiter.holding:
+            limiter.holding -= 1
         else:
-            guard.gain = min(1.0, guard.gain * guard.release)
-        if peak * guard.gain > 1:
-            guard.gain, guard.holding = 1 / peak, guard.hold_frames
-        if guard.gain < 1:
+            limiter.gain = min(1.0, limiter.gain * limiter.release)
+        if peak * limiter.gain > 1:
+            limiter.gain, limiter.holding = 1 / peak, limiter.hold_frames
+        if limiter.gain < 1:
             for channel in range(len(block)):
-                block[channel, i] *= guard.gain
+                block[channel, i] *= limiter.gain

@@ -21,7 +21,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ...session.background_jobs import Offer
+from ...session import Offer
 from ..theme import Theme
 
 W = TypeVar("W", bound=QWidget)

@@ -2,10 +2,9 @@
 
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
 
-from warpbank.live._playback.devices import Device
-from warpbank.live._playback.player import Devices
+from warpbank.live._playback import Device, Devices
 
-from ...session.backend import Backend
+from ...session import Session
 from .basics import Combo, named
 
 _AUTOMATIC = "Automatic"
@@ -14,11 +13,11 @@ _BLOCKS = (64, 128, 256, 512, 1024, 2048)
 
 
 class DevicesDialog(QDialog):
-    def __init__(self, parent: QWidget, backend: Backend) -> None:
+    def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self.setWindowTitle("Sound devices")
         self.setMinimumWidth(420)
-        self._backend = backend
+        self._session = session
         self.output, self.input = Combo("Output"), Combo("Input", tip="The device for live input")
         self.rate = Combo("Sample rate", tip="In Hz. Files at another rate are resampled")
         self.block = Combo("Block size", tip="In frames. Smaller blocks give less delay, and more risk of dropouts")
@@ -29,19 +28,18 @@ class DevicesDialog(QDialog):
         for combo, unit in ((self.output, ""), (self.input, ""), (self.rate, " (Hz)"), (self.block, " (frames)")):
             layout.addRow(combo.accessibleName() + unit, combo)
         layout.addRow(self.buttons)
-        rescan.clicked.connect(backend.find_devices)
-        backend.devices_found.connect(self._show_devices)
+        rescan.clicked.connect(session.find_devices)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.accepted.connect(self._use)
 
     def ask(self) -> None:
-        self._show_devices([])
-        self._backend.find_devices()
+        self.show_devices([])
+        self._session.find_devices()
         self.open()
 
-    def _show_devices(self, found: list[Device]) -> None:
-        now = self._backend.transport.devices
+    def show_devices(self, found: list[Device]) -> None:
+        now = self._session.transport.devices
         for combo, offered, current in (
             (self.output, [device.name for device in found if device.outputs], now.output),
             (self.input, [device.name for device in found if device.inputs], now.input),
@@ -54,6 +52,6 @@ class DevicesDialog(QDialog):
             combo.setCurrentText(_AUTOMATIC if current is None else str(current))
 
     def _use(self) -> None:
-        self._backend.use_devices(
+        self._session.use_devices(
             Devices(*(combo.currentData() for combo in (self.input, self.output, self.rate, self.block)))
         )

@@ -8,9 +8,7 @@ from PyQt6.QtWidgets import QCheckBox, QFrame, QLabel, QMenu, QScrollArea, QTool
 
 from warpbank.banks import BANKS
 
-from ...session.backend import Backend
-from ...session.background_jobs import Offer
-from ...session.views import PluginView, Snapshot
+from ...session import Offer, PluginView, Session, Snapshot
 from ..signals import signal
 from .basics import Combo, column, fill_menu, menu_button, named, row, sentence, text_label
 from .controls import Form
@@ -92,9 +90,9 @@ class Card(QFrame):
 
 
 class RackPanel(QWidget):
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._backend = backend
+        self._session = session
         self.cards: list[Card] = []
         self.add_menu = QMenu(self)
         self._empty = text_label("No plugins yet. Add one, or drag the EQ points in the plot.", wrap=True)
@@ -104,13 +102,12 @@ class RackPanel(QWidget):
         layout = column(row(menu_button("Add plugin", self.add_menu, "Add a plugin at the end"), None), (self._area, 1))
         layout.setContentsMargins(4, 4, 4, 4)
         self.setLayout(layout)
-        backend.chores.plugins_found.connect(self._offer)
 
-    def _offer(self, offers: list[Offer]) -> None:
-        fill_menu(self.add_menu, offers, lambda table: self._backend.edit(lambda document: document.add_plugin(table)))
+    def offer(self, offers: list[Offer]) -> None:
+        fill_menu(self.add_menu, offers, lambda table: self._session.edit(lambda document: document.add_plugin(table)))
 
     def _card(self, index: int, view: PluginView) -> Card:
-        card, edit = Card(view), self._backend.edit
+        card, edit = Card(view), self._session.edit
         card.chosen.connect(
             lambda key, value: edit(lambda document: document.change({f"plugins.{index}.{key}": value}))
         )
@@ -136,9 +133,9 @@ class RackPanel(QWidget):
 
 
 class BankPanel(QWidget):
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._backend, self._shown = backend, ""
+        self._session, self._shown = session, ""
         self.kind = Combo("Bank", BANKS, "How the sound is split into bands")
         self.summary, self.form = text_label(wrap=True), Form({})
         self._layout = column(row(QLabel("Bank"), (self.kind, 1)), self.summary, self.form, None)
@@ -147,7 +144,7 @@ class BankPanel(QWidget):
         self.kind.textActivated.connect(functools.partial(self._change, "kind"))
 
     def _change(self, key: str, value: Any) -> None:
-        self._backend.edit(lambda document: document.change({f"bank.{key}": value}))
+        self._session.edit(lambda document: document.change({f"bank.{key}": value}))
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         kind = snapshot.bank["kind"]

@@ -10,9 +10,9 @@ from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
 from warpbank.design.spectrum import spectrum_db
-from warpbank.live._playback.live_engine import LiveEngine
+from warpbank.live._playback import LiveEngine
 
-from ...session.views import Measurement
+from ...session import Measurement
 from ..theme import DARK, Theme
 from .basics import Plot, column, hz_text, named, row
 from .spectrum_plot import AXIS_WIDTH, SpectrumPlot
@@ -98,8 +98,8 @@ class Scope(QWidget):
         super().__init__()
         self.spectrum, self.spectrogram, self.meters = SpectrumPlot(), Spectrogram(), Meters()
         self.setLayout(row((column((self.spectrum, 7), (self.spectrogram, 2)), 1), self.meters))
-        self._monitor: LiveEngine | None = None
-        self._guarded = 0
+        self._live_engine: LiveEngine | None = None
+        self._limited = 0
 
     def restyle(self, theme: Theme) -> None:
         self.meters.theme = theme
@@ -109,21 +109,21 @@ class Scope(QWidget):
         self.spectrum.show_measurement(measurement)
         self.spectrogram.show_measurement(measurement)
 
-    def draw(self, monitor: LiveEngine | None) -> None:
+    def draw(self, live_engine: LiveEngine | None) -> None:
         """One frame of what is playing."""
-        if monitor is not self._monitor:
-            self._monitor, self._guarded = monitor, 0
+        if live_engine is not self._live_engine:
+            self._live_engine, self._limited = live_engine, 0
             self.spectrum.clear_audio()
             self.meters.peaks_db[:] = -200.0
             self.meters.mousePressEvent(None)
-        if monitor is None:
+        if live_engine is None:
             return
-        rate = monitor.engine.sample_rate
-        heard, sent = monitor.newest(1 << round(np.log2(_SPECTRUM_S * rate)))
+        rate = live_engine.engine.sample_rate
+        heard, sent = live_engine.newest(1 << round(np.log2(_SPECTRUM_S * rate)))
         self.spectrum.show_levels(*(spectrum_db(audio[:, :2], rate, self.spectrum.hz) for audio in (heard, sent)))
-        self.spectrum.show_gains(*monitor.engine.applied_gains())
+        self.spectrum.show_gains(*live_engine.engine.applied_gains())
         self.spectrogram.add_column(spectrum_db(sent[len(sent) // 2 :, :2], rate, self.spectrogram.hz))
         peaks = [np.abs(audio[:, :2]).max(axis=0) for audio in (heard, sent)]
-        guarded = monitor.live.guard.stopped
-        self.meters.show_peaks(peaks, [bool(peaks[0].max() >= 1), guarded > self._guarded])
-        self._guarded = guarded
+        limited = live_engine.live.limiter.stopped
+        self.meters.show_peaks(peaks, [bool(peaks[0].max() >= 1), limited > self._limited])
+        self._limited = limited

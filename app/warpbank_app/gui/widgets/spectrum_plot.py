@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6.QtCore import Qt
 
-from ...session.views import Doubles, Measurement
+from ...session import Doubles, Measurement
 from ..signals import signal
 from ..theme import Theme
 from .basics import hz_text

@@ -3,8 +3,9 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
 
-from ...session.transport import Status
-from ...session.views import Measurement, Snapshot
+from warpbank._core.notices import Notice
+
+from ...session import Measurement, Snapshot, Status
 from .basics import column, named, plain_tip, row, sentence, text_label
 
 _HEAVY_LOAD = 0.7
@@ -40,6 +41,9 @@ class StatusPanel(QWidget):
         self.message.setStyleSheet("color: white; background: #a12a2a; padding: 2px" if error else "padding: 2px")
         self.message.setText(sentence(text[:_LONGEST_MESSAGE]) + "…" * (len(text) > _LONGEST_MESSAGE))
         self.message.setToolTip(plain_tip(text[:5000]))
+
+    def show_notice(self, notice: Notice) -> None:
+        self.say(str(notice))
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         milliseconds, rate = 1000 * snapshot.latency / snapshot.sample_rate, snapshot.sample_rate / 1000

@@ -10,8 +10,7 @@ from PyQt6.QtWidgets import QGroupBox, QLabel, QPushButton, QWidget
 
 from warpbank.banks.warped_family import LARGEST_POLE, WarpedFamily
 
-from ...session.backend import Backend
-from ...session.views import Measurement, Snapshot
+from ...session import Measurement, Session, Snapshot
 from .basics import Combo, Plot, column, log_ticks, named, row
 from .pole_plot import PolePlot
 from .slider_row import SliderRow
@@ -20,12 +19,12 @@ _SLIDER_HEIGHT = 38
 
 
 class _Panel(QGroupBox):
-    def __init__(self, title: str, backend: Backend) -> None:
+    def __init__(self, title: str, session: Session) -> None:
         super().__init__(title)
-        self._backend, self._title = backend, title
+        self._session, self._title = session, title
 
     def _change(self, key: str, value: Any) -> None:
-        self._backend.edit(lambda document: document.change({f"bank.{key}": value}))
+        self._session.edit(lambda document: document.change({f"bank.{key}": value}))
 
     def _say_unused(self, reason: str) -> None:
         self.setTitle(f"{self._title} ({reason})" if reason else self._title)
@@ -46,8 +45,8 @@ class _Panel(QGroupBox):
 
 
 class WarpPanel(_Panel):
-    def __init__(self, backend: Backend) -> None:
-        super().__init__("Warp", backend)
+    def __init__(self, session: Session) -> None:
+        super().__init__("Warp", session)
         tip = "The allpass coefficient. Above 0 the bands crowd towards the bass; at 0 they are evenly spaced"
         self.coefficient = SliderRow("Warp", -LARGEST_POLE, LARGEST_POLE, tip=tip)
         self.coefficient.slider.setFixedHeight(_SLIDER_HEIGHT)
@@ -107,8 +106,8 @@ class WarpPanel(_Panel):
 
 
 class DepthPanel(_Panel):
-    def __init__(self, backend: Backend) -> None:
-        super().__init__("Compensation depth", backend)
+    def __init__(self, session: Session) -> None:
+        super().__init__("Compensation depth", session)
         declared = WarpedFamily.depth
         tip = f"{declared.help}. With too little, some bands come late"
         self.samples = SliderRow("Depth", declared.low, declared.high, "samples", word="auto", tip=tip)

@@ -5,7 +5,7 @@ from PyQt6.QtCore import QLineF, Qt
 from PyQt6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
-from ...session.background_jobs import Outline
+from ...session import Outline
 from ..signals import signal
 from ..theme import DARK, Theme
 from .basics import named

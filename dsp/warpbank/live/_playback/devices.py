@@ -2,15 +2,22 @@
 
 import atexit
 import contextlib
+import ctypes
 import functools
 import sys
+import threading
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ... import WarpbankError
+from ..._core.errors import WarpbankError
 from .jack_watch import JackWatch
 
 Direction = Literal["input", "output"]
+_WASAPI = "Windows WASAPI"  # PortAudio's own choice there, MME, has six times the delay
+_APARTMENT_THREADED = 2  # the mode of COM that PortAudio and Qt use
+_SERVER_NAMES = ("default", "pulse", "pipewire")
+_ALIAS_NAMES = (*_SERVER_NAMES, "sysdefault", "dmix", "front")
+_this_thread = threading.local()
 
 
 class NoDeviceError(WarpbankError):
@@ -23,6 +30,11 @@ class DeviceLostError(WarpbankError):
 
 @dataclass(frozen=True)
 class Device:
+    """A sound device. `inputs` and `outputs` count channels, and `sample_rate` is its own, in Hz.
+
+    `host_api` is the sound system that it belongs to, such as "ALSA". `index` shifts when a device is plugged in.
+    """
+
     index: int
     name: str
     host_api: str
@@ -32,10 +44,27 @@ class Device:
     default_input: bool
     default_output: bool
 
-    @property
-    def is_sound_server(self) -> bool:
-        """PulseAudio or PipeWire, reached through ALSA."""
-        return self.host_api == "ALSA" and self.name in ("default", "pulse", "pipewire")
+
+def is_sound_server(device: Device) -> bool:
+    """PulseAudio or PipeWire, reached through ALSA."""
+    return device.host_api == "ALSA" and device.name in _SERVER_NAMES
+
+
+def is_alias(device: Device) -> bool:
+    """Whether it may stand for whichever device is the default just then. Windows translates the names of those."""
+    if device.host_api in ("MME", "Windows DirectSound"):
+        return True
+    return device.host_api == "ALSA" and device.name.startswith((*_ALIAS_NAMES, "surround"))
+
+
+def _start_com() -> None:
+    """WASAPI needs COM on each thread that calls it, and PortAudio starts that only on the first.
+
+    It is never ended, since a stream's interfaces would go with it. A thread that has COM already keeps its mode.
+    """
+    if sys.platform == "win32" and not hasattr(_this_thread, "has_com"):
+        ctypes.windll.ole32.CoInitializeEx(None, _APARTMENT_THREADED)
+        _this_thread.has_com = True
 
 
 class _Library:
@@ -52,6 +81,7 @@ class _Library:
         atexit.register(self.shut_down)
 
     def shut_down(self) -> bool:
+        _start_com()
         if open_streams or not self._watch.leave():
             return False
         with contextlib.suppress(self.module.PortAudioError):
@@ -72,13 +102,16 @@ _library = functools.cache(_Library)
 
 
 def sounddevice() -> Any:
-    """The module, which not every system can load."""
+    """The module, which not every system can load. Each thread calls this before it touches PortAudio."""
+    _start_com()
     return _library().module
 
 
 def rescan() -> bool:
     """Let PortAudio find the devices again. It cannot while a stream is open, nor after JACK has died."""
-    return _library().start_again()
+    is_fresh = not _library.cache_info().currsize
+    sounddevice()
+    return is_fresh or _library().start_again()
 
 
 def list_devices() -> list[Device]:
@@ -87,6 +120,9 @@ def list_devices() -> list[Device]:
         apis, (default_input, default_output) = sd.query_hostapis(), sd.default.device
     except sd.PortAudioError as error:
         raise NoDeviceError(f"the sound system is not running ({error.args[0]})") from error
+    for api in apis:
+        if api["name"] == _WASAPI and api["default_output_device"] >= 0:
+            default_input, default_output = api["default_input_device"], api["default_output_device"]
     return [
         Device(
             index,
@@ -102,28 +138,56 @@ def list_devices() -> list[Device]:
     ]
 
 
-def find_device(wanted: str | None, direction: Direction, beside: Device | None = None) -> Device:
-    """By number, name or part of a name. An input must use the same host API as the output `beside` it."""
+def _named(wanted: str, devices: list[Device]) -> list[Device]:
+    exact = [device for device in devices if wanted.lower() == device.name.lower()]
+    return exact or [device for device in devices if wanted.lower() in device.name.lower()]
+
+
+def find_device(wanted: Device | str | None, direction: Direction, beside: Device | None = None) -> Device:
+    """By number, name or part of a name, or the same as one found earlier. Both ends of a stream share a host API."""
     devices = [
         device
         for device in list_devices()
         if getattr(device, direction + "s") and (beside is None or device.host_api == beside.host_api)
     ]
-    devices.sort(key=lambda device: not getattr(device, "default_" + direction))
+    devices.sort(key=lambda device: (not getattr(device, "default_" + direction), device.host_api != _WASAPI))
     if wanted is None:
         if not devices:
             raise NoDeviceError(f"no sound {direction} device was found; connect one, or use 'warpbank render'")
         return devices[0]
-    exact = [device for device in devices if wanted.lower() in (str(device.index), device.name.lower())]
-    partial = [device for device in devices if wanted.lower() in device.name.lower()]
-    if exact or len({device.name for device in partial}) == 1:
-        return (exact or partial)[0]
-    names = ", ".join(repr(device.name) for device in partial or devices) or "none"
-    problem = "more than one" if partial else "no"
+    if isinstance(wanted, Device):
+        same = [device for device in devices if (device.host_api, device.name) == (wanted.host_api, wanted.name)]
+        found, wanted = sorted(same, key=lambda device: device != wanted), wanted.name
+    else:
+        found = (
+            [device for device in devices if wanted == str(device.index)]
+            or _named(wanted, [device for device in devices if device.host_api == _WASAPI])
+            or _named(wanted, devices)
+        )
+    if len({device.name.lower() for device in found}) == 1:
+        return found[0]
+    names = ", ".join(dict.fromkeys(repr(device.name) for device in found or devices)) or "none"
+    problem = "more than one" if found else "no"
     raise WarpbankError(f"{problem} {direction} device matches {wanted!r} (there are: {names}); see 'warpbank devices'")
 
 
+def find_both(source: Device | str | None, output: Device | str | None) -> tuple[Device, Device]:
+    """An input and an output of one host API: the output's, unless the input is given so that it settles that."""
+    if isinstance(source, Device) or source in [str(device.index) for device in list_devices()]:
+        found = find_device(source, "input")
+        with contextlib.suppress(WarpbankError):
+            return found, find_device(output, "output", beside=found)
+    found = find_device(output, "output")
+    return find_device(source, "input", beside=found), found
+
+
+def host_settings(device: Device) -> Any:
+    """Without `auto_convert`, WASAPI takes only the rate and the channel count of the system's mixer."""
+    return sounddevice().WasapiSettings(auto_convert=True) if device.host_api == _WASAPI else None
+
+
 def accepts_rate(device: Device, channels: int, sample_rate: int) -> bool:
+    """Without WASAPI's conversion, so that a file gets the same resampler on every system."""
     sd = sounddevice()
     try:
         sd.check_output_settings(device.index, channels, "float32", samplerate=sample_rate)

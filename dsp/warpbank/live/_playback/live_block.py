@@ -1,4 +1,4 @@
-"""What live playback puts round the signal path: a source, comparisons, a soft stop, the guard and taps."""
+"""What live playback puts round the signal path: a source, comparisons, a soft stop, the safety limiter, taps."""
 
 from ..._engine.signal_path import SignalPath, clean, deinterleave, interleave
 from ..._engine.slot import Slot, run_slot
@@ -10,6 +10,7 @@ from ..._jit.vector import BLOCK
 from ...kernels.loudness import Matcher, match_loudness
 from ...kernels.ring import Delay, Ring, delay_block, read_block, write_block
 from ...kernels.safety_limiter import SafetyLimiter, run_safety_limiter
+from ...kernels.smoother import Smoother, aim, jump, step
 
 NEVER = 2**62
 _FADE_S = 0.01
@@ -22,21 +23,20 @@ class Fader(Struct):
     """A switch that takes 10 ms."""
 
     up: Shared
-    frames: int
-    level: int  # 0 to `frames`
+    gain: Smoother
 
     def __init__(self, sample_rate: float, up: bool) -> None:
-        self.frames = round(_FADE_S * sample_rate)
-        self.jump(up)
+        self.up, self.gain = up, Smoother(round(_FADE_S * sample_rate), up)
 
     def jump(self, up: bool) -> None:
         """Only before the stream starts."""
-        self.up, self.level = up, self.frames * up
+        self.up = up
+        jump(self.gain, up)
 
 
 class Live(Struct):
     path: SignalPath
-    guard: SafetyLimiter
+    limiter: SafetyLimiter
 
     input_channels: int  # of the device, or 0 when `source` plays
     source: Ring
@@ -48,7 +48,7 @@ class Live(Struct):
 
     dry: Slot  # holds a delay as long as the latency
     dry_block: Floats2
-    dry_guard: SafetyLimiter
+    dry_limiter: SafetyLimiter
     latency: Shared
     matcher: Matcher
     processed: Fader  # down is bypass
@@ -70,11 +70,8 @@ class Live(Struct):
         channels = len(path.block)
         frames = min(round(_BUFFER_S * sample_rate), _BUFFER_SAMPLES // channels)
         self.path, self.dry, self.input_channels = path, dry, input_channels
-        self.guard, self.dry_guard, self.matcher = (
-            SafetyLimiter(sample_rate),
-            SafetyLimiter(sample_rate),
-            Matcher(sample_rate, channels),
-        )
+        self.limiter, self.dry_limiter = SafetyLimiter(sample_rate), SafetyLimiter(sample_rate)
+        self.matcher = Matcher(sample_rate, channels)
         self.source = Ring(channels, 0 if input_channels else frames)
         self.source_fader = Fader(sample_rate, up=not input_channels)  # a file starts as it was recorded
         self.processed, self.whole, self.audible, self.running = (Fader(sample_rate, up=True) for _ in range(4))
@@ -91,13 +88,12 @@ def run_delay(delay: Delay, block: Floats2, start: int, stop: int) -> None:
 @helper
 def _fade(fader: Fader, block: Floats2, start: int, stop: int, under: Floats2 | None) -> None:
     """With the fader up the block is heard. With it down, `under` or silence is."""
-    step = 1 if fader.up else -1
-    if step > 0 and fader.level == fader.frames:
+    gain = fader.gain
+    aim(gain, 1.0 if fader.up else 0.0)
+    if gain.value == gain.target == 1:
         return
     for i in range(start, stop):
-        fader.level = min(max(fader.level + step, 0), fader.frames)
-        share = fader.level / fader.frames
-        share *= share * (3 - 2 * share)
+        share = step(gain, 1)
         for channel in range(len(block)):
             rest = 0.0 if under is None else (1 - share) * under[channel, i]
             block[channel, i] = share * block[channel, i] + rest
@@ -107,15 +103,15 @@ def _fade(fader: Fader, block: Floats2, start: int, stop: int, under: Floats2 | 
 def _read_source(live: Live, block: Floats2, start: int, stop: int) -> None:
     """A source that is about to run dry, or to skip, fades out first."""
     fader = live.source_fader
-    if fader.level == 0:
+    if fader.gain.value == 0:
         live.source_read = max(live.source_read, live.source_skip)
     end, written, skipping = live.source_end, live.source.written, live.source_skip > live.source_read
-    waiting, full = max(0, min(written, end) - live.source_read), fader.level == fader.frames
-    enough = end <= written or waiting >= (fader.frames + 2 * BLOCK) * (1 if full else 8)
+    waiting, full = max(0, min(written, end) - live.source_read), fader.gain.value == 1
+    enough = end <= written or waiting >= (fader.gain.frames + 2 * BLOCK) * (1 if full else 8)
     if full and not enough and not skipping:
         live.starved += 1
     fader.up = enough and not skipping
-    count = min(stop - start, waiting) if fader.up or fader.level else 0
+    count = min(stop - start, waiting) if fader.up or fader.gain.value else 0
     read_block(live.source, live.source_read, block, start, start + count)
     block[:, start + count : stop] = 0.0
     live.source_read += count
@@ -127,16 +123,16 @@ def _read_source(live: Live, block: Floats2, start: int, stop: int) -> None:
 
 @helper
 def _compare(live: Live, block: Floats2, dry: Floats2, start: int, stop: int) -> None:
-    """Each side is guarded before the mix, so that a fade from a huge signal is still a fade."""
-    if not live.whole.up or live.whole.level < live.whole.frames:
+    """Each side is limited before the mix, so that a fade from a huge signal is still a fade."""
+    if not live.whole.up or live.whole.gain.value < 1:
         difference = live.difference_block
         for channel in range(len(block)):
             for i in range(start, stop):
                 difference[channel, i] = block[channel, i] - dry[channel, i]
         _fade(live.whole, block, start, stop, difference)
-    run_safety_limiter(live.guard, block, start, stop)
+    run_safety_limiter(live.limiter, block, start, stop)
     match_loudness(live.matcher, dry, block, start, stop)
-    run_safety_limiter(live.dry_guard, dry, start, stop)
+    run_safety_limiter(live.dry_limiter, dry, start, stop)
     _fade(live.processed, block, start, stop, dry)
 
 
@@ -156,7 +152,7 @@ def _run_block(live: Live, start: int, stop: int) -> None:
         live.running.up = 0
         _fade(live.running, block, first, stop, None)
     write_block(live.sent, block, start, stop)
-    if live.running.level == 0:
+    if live.running.gain.value == 0:
         live.finished = 1
 
 

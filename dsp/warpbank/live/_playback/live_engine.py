@@ -8,6 +8,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from ..._core.notices import Notice, NoticeKind
 from ..._engine.engine import Engine
 from ..._engine.signal_path import process
 from ..._engine.slot import Stage
@@ -16,6 +17,11 @@ from ..._jit.dispatch import entry_point
 from ..._presets.preset import Preset
 from ...kernels.ring import Delay
 from .live_block import Live, run_delay, run_live
+
+_OVER = Notice(
+    NoticeKind.OUTPUT, "the output went over full scale, and the safety limiter turned it down; lower the gain"
+)
+_STARVED = Notice(NoticeKind.INPUT, "the file could not be read fast enough, so playback paused")
 
 
 @dataclass(frozen=True)
@@ -37,14 +43,14 @@ class LiveEngine:
         self.live = Live(self.engine.path, self.engine.new_slot(), sample_rate, input_channels)
         self.entry = entry_point(run_live, Live.numba_type, *[types.int64] * 4)
         self._lock = threading.Lock()
-        self._told: set[str] = set()
+        self._told: set[Notice] = set()
         self.started = False  # set it before a device first calls
         self._delay_dry()
 
     def apply(self, preset: Preset) -> None:
         with self._lock:
             self.engine.apply(preset)
-            self.live.matcher.forget()
+            self.live.matcher.restart()
             if self.engine.plan.latency != self.live.latency:
                 self._delay_dry()
 
@@ -74,7 +80,7 @@ class LiveEngine:
         dry_lufs, wet_lufs = dry.lufs(), wet.lufs()
         with self._lock:
             if self.engine.plan is plan and dry_lufs is not None and wet_lufs is not None:
-                self.live.matcher.hold(10 ** ((wet_lufs - dry_lufs) / 20))
+                self.live.matcher.restart(10 ** ((wet_lufs - dry_lufs) / 20))
 
     def _delay_dry(self) -> None:
         latency, channels = self.engine.plan.latency, self.engine.channels
@@ -89,11 +95,8 @@ class LiveEngine:
         stop = self.live.sent.written
         return self.live.heard.between(stop - frames, stop), self.live.sent.between(stop - frames, stop)
 
-    def take_notices(self) -> list[str]:
-        events = {
-            "the output went over full scale, and the guard turned it down; lower the gain": self.live.guard.stopped,
-            "the file could not be read fast enough, so playback paused": self.live.starved,
-        }
-        new = [notice for notice, count in events.items() if count and notice not in self._told]
+    def take_notices(self) -> list[Notice]:
+        counts = {_OVER: self.live.limiter.stopped, _STARVED: self.live.starved}
+        new = [notice for notice, count in counts.items() if count and notice not in self._told]
         self._told.update(new)
-        return [*map(str, self.engine.take_notices()), *new]
+        return [*self.engine.take_notices(), *new]

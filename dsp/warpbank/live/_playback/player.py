@@ -1,34 +1,62 @@
 """One live stream, from opening its devices to closing them."""
 
 import contextlib
+import sys
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from ..._core.notices import Notice, NoticeKind
 from ..._engine.engine import LEAST_RATE, MOST_RATE
 from ..._files.reader import Source
 from ..._presets.preset import Preset
 from ...plugins._interface import MOST_CHANNELS
-from .devices import DeviceLostError, accepts_rate, find_device
+from .devices import Device, DeviceLostError, Direction, accepts_rate, find_both, find_device, is_alias, is_sound_server
 from .feeder import Feeder
 from .live_engine import LiveEngine
-from .portaudio import Stream
+from .portaudio import DeviceStream
 from .recorder import Recorder
+from .server_watch import Endpoint, ServerWatch
 
 _STALL_S = 3.0
 _FADE_WAIT_S = 0.5
+_SERVER_BUFFER_S = 0.1  # what a sound server may hold beyond the latency that PortAudio reports
+_SILENT_INPUT_S = 3.0
+_SILENT_INPUT_CURES = {
+    "darwin": "allow the microphone for your terminal in System Settings > Privacy & Security > Microphone, "
+    "and start Warpbank again",
+    "win32": "unmute it, and let desktop apps use it in Settings > Privacy & security > Microphone",
+}
 
 
 @dataclass(frozen=True)
 class Devices:
     """What the user asked for. None leaves the choice to the system."""
 
-    input: str | None = None
-    output: str | None = None
+    input: Device | str | None = None
+    output: Device | str | None = None
     sample_rate: int | None = None
     block: int | None = None
     trial: bool = False  # all the work is done and timed, but the device gets zeros
+
+
+@dataclass(frozen=True)
+class Connection:
+    """What a stream really used: its devices, and what a sound server had behind them."""
+
+    devices: Mapping[Direction, Device]
+    endpoints: Mapping[Direction, Endpoint]
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether opening it again is sure to reach the same hardware."""
+        return all(way in self.endpoints or not is_alias(device) for way, device in self.devices.items())
+
+    @property
+    def title(self) -> str:
+        return self.endpoints["output"].title if "output" in self.endpoints else self.devices["output"].name
 
 
 class Player:
@@ -43,36 +71,57 @@ class Player:
         seconds: float | None = None,
         start_s: float = 0.0,
         loop: bool | None = None,
+        same_as: Connection | None = None,
     ) -> None:
-        """`loop` is as in `Feeder`, and must not be None if the source is to be sought."""
-        self.output = find_device(devices.output, "output")
-        self.input = None if source else find_device(devices.input, "input", beside=self.output)
+        """`loop` is as in `Feeder`, and must not be None if the source is to be sought.
+
+        With `same_as`, only those very devices will do.
+        """
+        wanted_input = same_as.devices.get("input") if same_as else devices.input
+        wanted_output = same_as.devices["output"] if same_as else devices.output
+        self.input: Device | None
+        self.input, self.output = (
+            (None, find_device(wanted_output, "output")) if source else find_both(wanted_input, wanted_output)
+        )
+        self._devices: dict[Direction, Device] = {"output": self.output}
+        if self.input:
+            self._devices["input"] = self.input
+        self._notices: list[Notice] = []
+        self._load, self._calls, self._called_at = 0.0, 0, time.monotonic()
+        self._input_in_doubt = self.input is not None
+        self.feeder: Feeder | None = None
+        self.recorder: Recorder | None = None
+        with contextlib.ExitStack() as parts:
+            served = [way for way, device in self._devices.items() if is_sound_server(device)]
+            self._server = ServerWatch(served, same_as.endpoints if same_as else {})
+            parts.callback(self._server.close)
+            self._build(preset, source, devices, seconds)
+            if source:
+                self._live.source_fader.jump(not start_s)  # from the top, a file starts as it was recorded
+                self.feeder = Feeder(self._live, source, self.sample_rate, start_s, loop)
+                parts.callback(self.feeder.close)
+            with self._server.marking():
+                self._stream = DeviceStream(self.live_engine, self.output, self.input, devices.block, devices.trial)
+            self.watch = self._stream.watch
+            parts.callback(self._stream.close)
+            parts.callback(self.stop_recording)  # before the device, which may hang
+            self._parts = parts.pop_all()
+
+    def _build(self, preset: Preset, source: Source | None, devices: Devices, seconds: float | None) -> None:
         channels = min(max(source.channels if source else 2, 2), self.output.outputs, MOST_CHANNELS)
         self.sample_rate = devices.sample_rate or self.output.sample_rate
         if source and not devices.sample_rate and LEAST_RATE <= source.sample_rate <= MOST_RATE:
             own = accepts_rate(self.output, channels, source.sample_rate)
             self.sample_rate = source.sample_rate if own else self.sample_rate
-        self.monitor = LiveEngine(
+        self.live_engine = LiveEngine(
             preset, self.sample_rate, channels, min(self.input.inputs, channels) if self.input else 0
         )
-        self._live = self.monitor.live
+        self._live = self.live_engine.live
         if seconds is not None:
             self._live.stop_at = round(seconds * self.sample_rate)
-        self._notices = []
         if source and source.channels > channels:
-            self._notices.append(f"the file's {source.channels} channels are mixed down to the device's {channels}")
-        self._load, self._calls, self._called_at = 0.0, 0, time.monotonic()
-        self.feeder: Feeder | None = None
-        self.recorder: Recorder | None = None
-        with contextlib.ExitStack() as parts:
-            if source:
-                self.feeder = Feeder(self._live, source, self.sample_rate, start_s, loop)
-                parts.callback(self.feeder.close)
-            self._stream = Stream(self.monitor, self.output, self.input, devices.block, devices.trial)
-            self.watch = self._stream.watch
-            parts.callback(self._stream.close)
-            parts.callback(self.stop_recording)  # before the device, which may hang
-            self._parts = parts.pop_all()
+            text = f"the file's {source.channels} channels are mixed down to the device's {channels}"
+            self._notices.append(Notice(NoticeKind.DEVICE, text))
 
     def __enter__(self) -> Self:
         return self
@@ -81,9 +130,14 @@ class Player:
         self.close()
 
     def start(self) -> None:
-        self.monitor.started = True
+        self.live_engine.started = True
         self._stream.start()
+        self._server.start(self._stream.cut_off)
         self._called_at = time.monotonic()
+
+    @property
+    def connection(self) -> Connection:
+        return Connection(self._devices, self._server.endpoints)
 
     def record(self, path: Path, force: bool) -> None:
         """Write what is sent to the device, from now until `stop_recording` or `close`."""
@@ -102,6 +156,8 @@ class Player:
         waiting = self._live.source.written - self._live.source_read
         if self.feeder and self.feeder.error and waiting < self.sample_rate // 4:  # what was read has played
             raise self.feeder.error
+        if lost := self._server.lost:
+            raise DeviceLostError(f"the sound device {lost.title!r} has gone, so playback stopped; connect it again")
         now, calls = time.monotonic(), self._live.calls
         if calls != self._calls:
             self._calls, self._called_at, self._load = calls, now, self._stream.load
@@ -109,12 +165,22 @@ class Player:
             raise DeviceLostError(f"the sound device {self.output.name!r} stopped; check its cable or server")
         return not self._live.finished
 
-    def take_notices(self) -> list[str]:
+    def take_notices(self) -> list[Notice]:
         notices, self._notices = self._notices, []
         if self.recorder and self.recorder.lost_frames:
             self.recorder.lost_frames = 0
-            notices.append("the disk fell behind, so the recording has a silent gap")
-        return notices + self.monitor.take_notices()
+            notices.append(Notice(NoticeKind.OUTPUT, "the disk fell behind, so the recording has a silent gap"))
+        return [*notices, *self._check_input(), *self.live_engine.take_notices()]
+
+    def _check_input(self) -> list[Notice]:
+        """A real microphone always has some noise. One that macOS denies opens as usual, and gives exact zeros."""
+        heard = self._live.heard
+        self._input_in_doubt = self._input_in_doubt and not heard.samples.any()
+        if not (self.input and self._input_in_doubt and heard.written > _SILENT_INPUT_S * self.sample_rate):
+            return []
+        self._input_in_doubt = False
+        cure = _SILENT_INPUT_CURES.get(sys.platform, "check that it is connected, and not muted")
+        return [Notice(NoticeKind.DEVICE, f"the input {self.input.name!r} gives only zeros; {cure}")]
 
     def statistics(self) -> dict[str, Any]:
         return {
@@ -123,13 +189,16 @@ class Player:
             "load": round(self._load, 4),
             "latency": self._live.latency,
             "sample_rate": self.sample_rate,
-            "channels": self.monitor.engine.channels,
+            "channels": self.live_engine.engine.channels,
         }
 
     def close(self) -> None:
         """Fade out, close the device, and finish the recording."""
         with self._parts:
-            self._live.stop_at = 0
-            deadline = time.monotonic() + _FADE_WAIT_S
-            while self._live.calls and not self._live.finished and time.monotonic() < deadline:
+            live, stream = self._live, self._stream
+            live.stop_at = 0
+            deadline = time.monotonic() + _FADE_WAIT_S + 2 * stream.buffered_s
+            while self.live_engine.started and stream.active and not live.finished and time.monotonic() < deadline:
                 time.sleep(0.005)
+            if live.finished:  # ALSA drops what is buffered when it stops, which would be the fade
+                time.sleep(stream.buffered_s + _SERVER_BUFFER_S * is_sound_server(self.output))

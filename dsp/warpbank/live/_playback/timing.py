@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import Preset
+from ..._presets.preset import Preset
 from .live_block import run_live
 from .live_engine import LiveEngine
 
@@ -28,12 +28,12 @@ class Timing:
     smallest_safe_block: int | None
 
 
-def _call_times_s(monitor: LiveEngine, block: int) -> NDArray[np.float64]:
-    channels, times = monitor.engine.channels, []
+def _call_times_s(live_engine: LiveEngine, block: int) -> NDArray[np.float64]:
+    channels, times = live_engine.engine.channels, []
     noise = 0.1 * np.random.default_rng(0).standard_normal((_NOISE_FRAMES + block, channels), np.float32)
     output, began = np.zeros((block, channels), np.float32), time.perf_counter_ns()
-    live, noise_at, output_at = monitor.live, noise.ctypes.data, output.ctypes.data
-    for index in range(_WARM_UP_CALLS + math.ceil(_SOUND_S * monitor.engine.sample_rate / block)):
+    live, noise_at, output_at = live_engine.live, noise.ctypes.data, output.ctypes.data
+    for index in range(_WARM_UP_CALLS + math.ceil(_SOUND_S * live_engine.engine.sample_rate / block)):
         input_at = noise_at + index * block % _NOISE_FRAMES * noise.strides[0]
         start = time.perf_counter_ns()
         run_live(live, input_at, output_at, block, 0)
@@ -49,11 +49,11 @@ def is_safe(times_s: NDArray[np.float64], period_s: float) -> bool:
 
 
 def time_callback(preset: Preset, sample_rate: int, channels: int, block: int) -> Timing:
-    monitor = LiveEngine(preset, sample_rate, channels, input_channels=channels)
-    times_s = _call_times_s(monitor, block)
+    live_engine = LiveEngine(preset, sample_rate, channels, input_channels=channels)
+    times_s = _call_times_s(live_engine, block)
     factor = block / sample_rate / float(times_s.mean())
     too_small = 0 if is_safe(times_s, block / sample_rate) else block
     sizes = [size for size in _BLOCKS if size > too_small and factor > _HAND_OVER]
-    safe = next((size for size in sizes if is_safe(_call_times_s(monitor, size), size / sample_rate)), None)
+    safe = next((size for size in sizes if is_safe(_call_times_s(live_engine, size), size / sample_rate)), None)
     median_us, p999_us, worst_us = (round(float(us), 1) for us in np.percentile(1e6 * times_s, [50, 99.9, 100]))
     return Timing(round(factor, 1), median_us, p999_us, worst_us, safe)

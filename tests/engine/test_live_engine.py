@@ -9,40 +9,41 @@ from tests.support.loudness import loudness_gap
 from tests.support.models import delayed
 from tests.support.programs import finish, script, start
 from tests.support.signals import EQ, RATE, WARPED, click_db, db, error_db, noise, preset, shared, tone
+from warpbank._core.notices import NoticeKind
 from warpbank.kernels.safety_limiter import SafetyLimiter, run_safety_limiter
 from warpbank.live._playback.live_block import run_live
 from warpbank.live._playback.live_engine import Listening, LiveEngine
 
 
-def monitor_of(settings, x=None):
-    monitor = LiveEngine(warpbank.load_preset(settings), RATE, 1)
+def live_engine_of(settings, x=None):
+    live_engine = LiveEngine(warpbank.load_preset(settings), RATE, 1)
     if x is not None:
-        monitor.live.source.append(x[:, None])
-    return monitor
+        live_engine.live.source.append(x[:, None])
+    return live_engine
 
 
-def pull(monitor, frames, x=None):
-    monitor.started = True
-    output = np.full((frames, monitor.engine.channels), np.nan, np.float32)
-    run_live(monitor.live, 0 if x is None else x.ctypes.data, output.ctypes.data, frames, 0)
+def pull(live_engine, frames, x=None):
+    live_engine.started = True
+    output = np.full((frames, live_engine.engine.channels), np.nan, np.float32)
+    run_live(live_engine.live, 0 if x is None else x.ctypes.data, output.ctypes.data, frames, 0)
     return output.squeeze()
 
 
-def guarded(x):
+def limited(x):
     block = np.array(x, np.float32, ndmin=2)
     run_safety_limiter(SafetyLimiter(RATE), block, 0, block.shape[1])
     return block[0]
 
 
-def test_the_guard_leaves_full_scale_untouched():
+def test_the_safety_limiter_leaves_full_scale_untouched():
     x = np.clip(10 * noise(3000), -1, 1)
-    np.testing.assert_array_equal(guarded(x), x)
+    np.testing.assert_array_equal(limited(x), x)
 
 
-def test_the_guard_stops_overs_and_what_is_not_finite_and_then_lets_go():
+def test_the_safety_limiter_stops_overs_and_what_is_not_finite_and_then_lets_go():
     x = tone(1000, 12_000)
     x[1000:1003], x[2000:3000] = (np.nan, np.inf, -np.inf), 6 * x[2000:3000]
-    y = guarded(x)
+    y = limited(x)
     assert np.abs(y).max() <= 1
     assert not y[1000:1003].any()
     np.testing.assert_array_equal(y[1003:2000], x[1003:2000])
@@ -52,58 +53,58 @@ def test_the_guard_stops_overs_and_what_is_not_finite_and_then_lets_go():
 
 def test_live_output_is_the_processors_to_the_bit_and_ends_after_the_tail():
     x = noise(9000)
-    monitor = monitor_of(preset(WARPED, EQ), x)
-    monitor.live.source_end = len(x)
-    y = np.concatenate([pull(monitor, frames) for frames in (100, 4000, 333, 8000)])
-    wanted = warpbank.Processor(preset(WARPED, EQ), RATE, 1).process(np.pad(x, (0, monitor.live.latency)))
+    live_engine = live_engine_of(preset(WARPED, EQ), x)
+    live_engine.live.source_end = len(x)
+    y = np.concatenate([pull(live_engine, frames) for frames in (100, 4000, 333, 8000)])
+    wanted = warpbank.Processor(preset(WARPED, EQ), RATE, 1).process(np.pad(x, (0, live_engine.live.latency)))
     np.testing.assert_array_equal(y[: len(wanted)], wanted)
-    assert monitor.live.finished
+    assert live_engine.live.finished
     assert not y[len(wanted) + 480 :].any()
 
 
 def test_a_huge_gain_never_passes_full_scale():
-    monitor = monitor_of(preset(WARPED, {"type": "gain", "gain_db": 60}), noise(20_000))
-    assert 0.9 < np.abs(pull(monitor, 9000)).max() <= 1
-    assert "guard" in monitor.take_notices()[0]
+    live_engine = live_engine_of(preset(WARPED, {"type": "gain", "gain_db": 60}), noise(20_000))
+    assert 0.9 < np.abs(pull(live_engine, 9000)).max() <= 1
+    assert [notice.kind for notice in live_engine.take_notices()] == [NoticeKind.OUTPUT]
 
 
 @pytest.mark.parametrize(("size", "depth"), [(64, 8), (64, 21), (512, 1)])
 def test_a_shallow_cascade_is_scaled_to_a_peak_of_zero_db(size, depth):
     x = np.zeros(40_000, np.float32)
     x[0] = 0.5
-    y = pull(monitor_of(preset({"size": size, "compensation": "cascade", "depth": depth}), x), 16_384)
+    y = pull(live_engine_of(preset({"size": size, "compensation": "cascade", "depth": depth}), x), 16_384)
     assert db(2 * np.fft.rfft(y, 2**18)).max() == pytest.approx(0, abs=0.05)
 
 
 def test_bypass_is_smooth_and_stays_in_time():
     x = tone(997, 40_000)
-    monitor = monitor_of(preset(WARPED, {"type": "gain", "gain_db": -20}), x)
-    pieces = [pull(monitor, 5000)]
-    monitor.listen(Listening(bypass=True))
-    pieces.append(pull(monitor, 5000))
-    monitor.apply(warpbank.load_preset(preset({"warp": 0.3}, {"type": "gain", "gain_db": -20})))
-    y = np.concatenate([*pieces, pull(monitor, 10_000)])
+    live_engine = live_engine_of(preset(WARPED, {"type": "gain", "gain_db": -20}), x)
+    pieces = [pull(live_engine, 5000)]
+    live_engine.listen(Listening(bypass=True))
+    pieces.append(pull(live_engine, 5000))
+    live_engine.apply(warpbank.load_preset(preset({"warp": 0.3}, {"type": "gain", "gain_db": -20})))
+    y = np.concatenate([*pieces, pull(live_engine, 10_000)])
     assert click_db(y[2000:]) < -70
-    np.testing.assert_array_equal(y[-5000:], delayed(x, monitor.engine.plan.latency)[15_000:20_000])
+    np.testing.assert_array_equal(y[-5000:], delayed(x, live_engine.engine.plan.latency)[15_000:20_000])
 
 
 def test_stopping_and_a_source_that_runs_dry_make_no_click():
     x = tone(997, 30_000)
-    monitor = monitor_of("flat", x[:8000])
-    first = pull(monitor, 12_000)
-    monitor.live.source.append(x[8000:, None])
-    second = pull(monitor, 6000)
-    monitor.live.stop_at = 0
-    y = np.concatenate([first, second, pull(monitor, 2000)])
+    live_engine = live_engine_of("flat", x[:8000])
+    first = pull(live_engine, 12_000)
+    live_engine.live.source.append(x[8000:, None])
+    second = pull(live_engine, 6000)
+    live_engine.live.stop_at = 0
+    y = np.concatenate([first, second, pull(live_engine, 2000)])
     assert click_db(y[2000:]) < -70
     assert [round(np.abs(part).max(), 1) for part in (first[-1000:], second[-1000:], y[-1000:])] == [0, 0.5, 0]
-    assert monitor.live.starved == 1
+    assert live_engine.live.starved == 1
 
 
 def test_a_mono_input_feeds_both_ears():
-    monitor, x = LiveEngine(warpbank.load_preset("flat"), RATE, 2, input_channels=1), noise(5000)
-    y = pull(monitor, 5000, x)
-    assert error_db(y[2000:], np.tile(delayed(x, monitor.live.latency)[2000:, None], 2)) < -100
+    live_engine, x = LiveEngine(warpbank.load_preset("flat"), RATE, 2, input_channels=1), noise(5000)
+    y = pull(live_engine, 5000, x)
+    assert error_db(y[2000:], np.tile(delayed(x, live_engine.live.latency)[2000:, None], 2)) < -100
 
 
 def test_the_callback_does_not_allocate():
@@ -125,13 +126,13 @@ def test_the_callback_does_not_allocate():
         assert allocations(lambda: wasteful(np.ones(4))) > 0
         callback, x = compiled_callback().ctypes, noise(4000, 2)
         for inputs in (0, 2):
-            monitor = LiveEngine(warpbank.load_preset("flat"), RATE, 2, inputs)
+            live_engine = LiveEngine(warpbank.load_preset("flat"), RATE, 2, inputs)
             if not inputs:
-                monitor.live.source.append(noise(200_000, 2))
-            target = user_data(monitor)
+                live_engine.live.source.append(noise(200_000, 2))
+            target = user_data(live_engine)
             for bank in (WARPED, LINEAR, MINIMUM, ORDER_2, {"compensation": "cascade"}):
                 for gain_db in (-6, 40):
-                    monitor.apply(warpbank.load_preset(preset(bank, EQ, {"type": "gain", "gain_db": gain_db})))
+                    live_engine.apply(warpbank.load_preset(preset(bank, EQ, {"type": "gain", "gain_db": gain_db})))
                     y = np.zeros_like(x)
                     print(allocations(lambda: callback(x.ctypes.data, y.ctypes.data, len(x), 0, 0, target.address)))
                     assert y.any()
@@ -152,13 +153,15 @@ def test_the_matched_bypass_follows_a_steady_live_input(settings):
 
 
 def test_a_measured_match_is_for_the_settings_that_were_measured():
-    monitor = LiveEngine(warpbank.load_preset(preset({}, {"type": "gain", "gain_db": 20})), RATE, 2, input_channels=2)
+    live_engine = LiveEngine(
+        warpbank.load_preset(preset({}, {"type": "gain", "gain_db": 20})), RATE, 2, input_channels=2
+    )
 
     def overtaken():
         yield noise(RATE, 2)
-        monitor.apply(warpbank.load_preset("flat"))
+        live_engine.apply(warpbank.load_preset("flat"))
 
-    monitor.match_loudness([noise(RATE, 2)])
-    assert monitor.live.matcher.measured
-    monitor.match_loudness(overtaken())
-    assert not monitor.live.matcher.measured
+    live_engine.match_loudness([noise(RATE, 2)])
+    assert live_engine.live.matcher.measured
+    live_engine.match_loudness(overtaken())
+    assert not live_engine.live.matcher.measured

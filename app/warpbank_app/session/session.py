@@ -1,0 +1,241 @@
+"""The one owner of the document and the stream. It designs, compiles and saves, on one thread."""
+
+import contextlib
+import queue
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from warpbank import Preset, WarpbankError, load_preset
+from warpbank._core.notices import Notice, NoticeKind
+from warpbank._core.progress import reporting_to
+from warpbank._engine.reloader import Reloader
+from warpbank._import import import_eq
+from warpbank._presets.files import PresetLike, save_preset
+from warpbank.live._playback import Device, Devices, list_devices, rescan
+
+from .document import tables
+from .editor import Change, Editor
+from .events import Event, reporting
+from .hearing_safety import UNLIMITED, is_unlimited
+from .transport import Recording, Status, Transport
+from .views import NATIVE, Snapshot, native_problem, snapshot
+
+_POLL_S = 0.04
+_QUIT_S = 5.0
+_SLOW_S = 0.3
+Job = Callable[[], object]
+
+
+class Session:
+    """Any thread may make requests. They return at once, and results come as events, on the session's thread.
+
+    That is a thread of its own after `start`, until `quit`. Or it is the caller's, who repeats `step` and ends
+    with `close`.
+    """
+
+    def __init__(self, preset: Preset, transport: Transport) -> None:
+        self.changed = Event[Snapshot]()
+        self.status = Event[Status]()  # after each step
+        self.noticed = transport.noticed
+        self.failed = Event[Exception]()  # any but a `WarpbankError` is a bug
+        self.devices_found = Event[list[Device]]()
+        self.saved = Event[Path]()
+        self.closing = Event[None]()  # before the stream is closed, which a dead sound server can hold up
+        self.transport, self.editor = transport, Editor(preset, transport, self.failed)
+        self.serial = 0  # of the last request
+        self.progress: float | None = None  # of the slow job in hand, if it can tell
+        self._reloader = Reloader()
+        self._done, self._open = 0, True
+        self._busy_since: float | None = None
+        self._jobs: queue.SimpleQueue[tuple[int, Job]] = queue.SimpleQueue()
+        self._asking = threading.RLock()  # a signal handler may ask too
+        self._thread = threading.Thread(target=self._work, name="warpbank-session", daemon=True)
+
+    # Requests.
+
+    def ask(self, job: Job) -> None:
+        """Run anything on the session's thread, in its turn."""
+        with self._asking:
+            self.serial += 1
+            self._jobs.put((self.serial, job))
+
+    def edit(self, change: Change) -> None:
+        self.ask(lambda: self.editor.edit(change))
+
+    def load(self, source: PresetLike) -> None:
+        self.ask(lambda: self._load(load_preset(source)))
+
+    def import_file(self, path: Path) -> None:
+        self.ask(lambda: self._import(path))
+
+    def save(self, path: Path) -> None:
+        """It replaces a file that is there."""
+        self.ask(lambda: self._save(path))
+
+    def choose(self, address: str, preset: str | None = None) -> None:
+        """Play a source, with that preset if one is named."""
+        self.ask(lambda: self._choose(address, preset))
+
+    def play(self, seconds: float | None = None, recording: Recording | None = None) -> None:
+        self.ask(lambda: self._play(seconds, recording))
+
+    def toggle_play(self) -> None:
+        self.ask(lambda: self.transport.pause() if self.transport.player else self._play())
+
+    def steer(self, action: Callable[[Transport], object]) -> None:
+        self.ask(lambda: action(self.transport))
+
+    def listen(self, **ways: bool) -> None:
+        self.steer(lambda transport: transport.listen(replace(transport.listening, **ways)))
+
+    def record(self, path: Path | None) -> None:
+        """Start a recording, which replaces a file that is there, or with None end it."""
+        self.ask(lambda: self._record(path))
+
+    def find_devices(self) -> None:
+        self.ask(self._find_devices)
+
+    def use_devices(self, devices: Devices) -> None:
+        self.ask(lambda: self._use_devices(devices))
+
+    # Running it.
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def quit(self) -> None:
+        self.ask(self.close)
+        self._thread.join(_QUIT_S)
+
+    @property
+    def busy(self) -> bool:
+        since = self._busy_since
+        return since is not None and time.monotonic() - since > _SLOW_S
+
+    def _work(self) -> None:
+        with reporting_to(lambda _, share: setattr(self, "progress", share)):
+            while self._open:
+                self.step()
+
+    def step(self) -> None:
+        """Wait a moment for requests, serve all that have come, and look after the stream."""
+        jobs = []
+        with contextlib.suppress(queue.Empty):
+            jobs.append(self._jobs.get(timeout=_POLL_S))
+            while True:
+                jobs.append(self._jobs.get_nowait())
+        self._busy_since = time.monotonic()
+        for self._done, job in jobs:
+            self._try(job)
+            if not self._open:
+                return
+        if jobs:
+            self._try(self.editor.commit)
+            self._try(self._publish)
+        self._try(self._poll)
+        self._busy_since = None
+        self._try(lambda: self.status.emit(self.transport.status()))
+
+    def close(self) -> None:
+        self._open = False
+        self._try(lambda: self.closing.emit(None))
+        self._try(self.transport.stop)
+        self._reloader.close()
+
+    # The rest runs on the session's thread.
+
+    def playable(self, preset: Preset, after_crash: bool = False) -> Preset:
+        """With native plugins switched off that are missing, or that may have ended the last run."""
+        off = {}
+        for index, table in enumerate(tables(preset)["plugins"]):
+            if table["type"] in NATIVE and table["enabled"] and (after_crash or native_problem(table)):
+                off[f"plugins.{index}.enabled"] = False
+                reason = native_problem(table) or f"Warpbank did not close properly, and {table['id']} may be why"
+                self.failed.emit(WarpbankError(f"{reason}. It is switched off, and keeps its settings"))
+        return preset.replace(off) if off else preset
+
+    def _try(self, job: Job) -> None:
+        with reporting(self.failed):
+            job()
+        self.progress = None
+
+    def _inform(self, text: str) -> None:
+        self.noticed.emit(Notice(NoticeKind.INFO, text))
+
+    def _publish(self) -> None:
+        editor = self.editor
+        if self.transport.player or self.changed.listeners:  # or an engine would be built for nobody
+            self._reloader.watch(editor.live_engine.engine)
+        if self.changed.listeners:
+            plan = editor.live_engine.engine.plan
+            self.changed.emit(snapshot(self._done, editor.document, plan, editor.faults, self._reloader.errors))
+
+    def _poll(self) -> None:
+        editor, player = self.editor, self.transport.player
+        notices = self._reloader.poll(editor.document.preset, editor.adopt)
+        if player or editor.idle_engine:
+            notices += (player or editor.live_engine).take_notices()
+        for notice in notices:
+            self.noticed.emit(notice)
+            if notice.kind is NoticeKind.FAULT and notice.setting:
+                editor.faults[notice.setting] = notice.text
+        self._try(lambda: self.transport.poll(editor.document.heard))
+        if notices or player is not self.transport.player:
+            editor.commit()
+            self._publish()
+
+    def _load(self, preset: Preset) -> None:
+        self._inform(preset.description)
+        if is_unlimited(tables(preset)["plugins"]):
+            self.noticed.emit(Notice(NoticeKind.OUTPUT, UNLIMITED, subject="hearing"))
+        playable = self.playable(preset)
+        self.editor.edit(lambda document: document.load(playable))
+
+    def _import(self, path: Path) -> None:
+        preset, remarks = (load_preset(path), []) if path.suffix.lower() == ".toml" else import_eq(path)
+        self._load(preset)
+        if remarks:
+            self.noticed.emit(Notice(NoticeKind.INPUT, f"imported {path.name}: {'; '.join(map(str, remarks))}"))
+
+    def _save(self, path: Path) -> None:
+        save_preset(self.editor.with_state().preset.replace({"name": path.stem}), path, force=True)
+        self.editor.edit(lambda document: document.change({"name": path.stem}))
+        self._inform(f"saved {path}")
+        self.saved.emit(path)
+
+    def _choose(self, address: str, name: str | None) -> None:
+        self.transport.choose(address)  # which stops the old sound before it can meet the new preset
+        if name:
+            preset = load_preset(name)
+            self.editor.edit(lambda document: document.load(preset))
+            self.transport.listen(replace(self.transport.listening, bypass=False, difference=False))
+        self._play()
+
+    def _play(self, seconds: float | None = None, recording: Recording | None = None) -> None:
+        self.editor.commit()
+        self.transport.play(self.editor.document.heard(), seconds, recording)
+
+    def _record(self, path: Path | None) -> None:
+        if player := self.transport.player:
+            player.record(path, force=True) if path else player.stop_recording()
+        elif path:
+            self._play(recording=Recording(path, force=True))
+        if self.transport.player:
+            self._inform(f"recording to {path}" if path else "the recording is saved")
+
+    def _find_devices(self) -> None:
+        devices = []
+        try:
+            rescan()
+            devices = list_devices()
+        finally:
+            self.devices_found.emit(devices)
+
+    def _use_devices(self, devices: Devices) -> None:
+        self.transport.use_devices(devices)
+        self.editor.idle_engine = None
+        if self.transport.player:
+            self._play()

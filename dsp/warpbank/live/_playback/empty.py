@@ -1,0 +1,23 @@
+"""A stream whose callback does nothing, to count the dropouts that the machine has by itself."""
+
+from numba import types
+
+from ..._jit.compiler import kernel
+from ..._jit.dispatch import entry_point
+from ..._presets.preset import Preset
+from .devices import Device
+from .live_block import Live, count_call
+from .live_engine import LiveEngine
+from .portaudio import DeviceStream
+
+
+@kernel
+def _run_nothing(live: Live, input_address: int, output_address: int, frames: int, dropped: int) -> None:
+    count_call(live, dropped)
+
+
+def empty_stream(output: Device, sample_rate: int, block: int | None) -> tuple[DeviceStream, Live]:
+    """The stream, not yet started, and its counters."""
+    live_engine = LiveEngine(Preset({"format": 1}), sample_rate, min(2, output.outputs))
+    live_engine.entry = entry_point(_run_nothing, Live.numba_type, *[types.int64] * 4)
+    return DeviceStream(live_engine, output, None, block, trial=True), live_engine.live
