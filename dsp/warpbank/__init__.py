@@ -1,6 +1,7 @@
 """Warpbank: split sound into bands spaced as the ear spaces them, process them, and rebuild it.
 
-The public interface is the names in this module's `__all__` and in that of `warpbank.plugins`.
+The public interface is the names in this module's `__all__` and in those of `warpbank.live`, `warpbank.plugins`
+and `warpbank.plugins.vectors`.
 """
 
 import importlib
@@ -9,12 +10,18 @@ from typing import TYPE_CHECKING, Any
 from ._core.errors import WarpbankError, WarpbankWarning
 
 if TYPE_CHECKING:
+    from . import live as live
+    from . import plugins as plugins
     from ._analysis.report import inspect
+    from ._analysis.response import response
     from ._analysis.subbands import Subbands, analyze, synthesize
     from ._engine.processor import Processor, render
+    from ._host.descriptions import describe
     from ._import import import_preset
-    from ._presets.files import load_preset
+    from ._presets.files import load_preset, save_preset
     from ._presets.preset import Preset
+
+    __version__: str
 
 __all__ = [
     "Preset",
@@ -23,15 +30,21 @@ __all__ = [
     "WarpbankError",
     "WarpbankWarning",
     "analyze",
+    "describe",
     "import_preset",
     "inspect",
     "load_preset",
     "render",
+    "response",
+    "save_preset",
     "synthesize",
 ]
 
 # Importing Numba takes a while, so each name is imported on first use.
 _HOMES = {
+    "save_preset": "_presets.files",
+    "response": "_analysis.response",
+    "describe": "_host.descriptions",
     "Preset": "_presets.preset",
     "Processor": "_engine.processor",
     "Subbands": "_analysis.subbands",
@@ -42,13 +55,18 @@ _HOMES = {
     "render": "_engine.processor",
     "synthesize": "_analysis.subbands",
 }
+_PACKAGES = ("live", "plugins")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, *_PACKAGES, "__version__"]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("warpbank")
+    if name in _PACKAGES:
+        return importlib.import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'warpbank' has no attribute {name!r}")
     return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

@@ -9,7 +9,6 @@ from tests.support.models import delayed
 from tests.support.probes import meter_db, probes  # noqa: F401
 from tests.support.programs import finish, script, start
 from tests.support.signals import EQ, RATE, click_db, db, error_db, in_blocks, noise, preset, rms_db, tone
-from warpbank._host.rack import Rack
 from warpbank.banks import BANKS
 from warpbank.plugins import Number, SignalPlugin
 
@@ -111,7 +110,7 @@ def test_band_shapes_are_what_the_kernels_do(name):
 @every_bank
 def test_it_has_forgotten_its_start_when_it_says(bank):
     design, x = designed(bank), noise(30_000)
-    settle = design.start(Rack([]), 1).settle
+    settle = design.memory()
     skipped = 64 * design.bands.hop
     whole, late = (warpbank.Processor(preset(bank, EQ), RATE, 1).process(x[at:]) for at in (0, skipped))
     assert error_db(late[settle : settle + 500], whole[skipped + settle :][:500]) < -100

@@ -73,7 +73,9 @@ class DelaysInASlot(RuleBasedStateMachine):
 
     def teardown(self):
         self.play(8000)
-        heard, fade, at, delay, later = np.array(self.heard), self.slot.fade, 0, 0, self.posted[1:]
+        heard, at, delay, later = np.array(self.heard), 0, 0, self.posted[1:]
+        time = np.arange(1, 129) / 128  # the whole blocks nearest to 20 ms
+        fade = 3 * time**2 - 2 * time**3
         while (moved := np.flatnonzero(heard[at:] != delay)).size:
             at += moved[0]
             start = 1 + (at - 1) // 64 * 64  # a fade starts on the grid, too gently to show at once
@@ -87,7 +89,7 @@ class DelaysInASlot(RuleBasedStateMachine):
 
 
 class ChangesToAnEngine(RuleBasedStateMachine):
-    """Glides, new banks and new routes meet each other half done."""
+    """Moving values, new banks and new chains meet each other half done."""
 
     @initialize(channels=st.sampled_from([1, 3]))
     def start(self, channels):
@@ -106,7 +108,7 @@ class ChangesToAnEngine(RuleBasedStateMachine):
         self.engine.apply(changed(self.engine.plan.preset, {path: value}))
 
     @rule(path=st.sampled_from(["plugins.0.gain_db", "plugins.3.preamp_db"]), gain_db=st.floats(-20, 0))
-    def glide(self, path, gain_db):
+    def move(self, path, gain_db):
         self.set(path, gain_db)
 
     @rule(bank=st.sampled_from([WARPED, LINEAR, MINIMUM, ORDER_2, {"size": 8}, {"warp": -0.4}]))
@@ -125,8 +127,8 @@ class ChangesToAnEngine(RuleBasedStateMachine):
     def memory_is_owned(self):
         assert self.engine.take_notices() == []
         assert_owned(self.engine.path.slot)
-        for route in self.engine.path.slot.mailbox._posted:
-            assert_owned(route.state.bank)
+        for chain in self.engine.path.slot.mailbox._posted:
+            assert_owned(chain.state.bank)
 
     def teardown(self):
         if not hasattr(self, "engine"):

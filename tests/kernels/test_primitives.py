@@ -5,7 +5,7 @@ import pytest
 from tests.support.signals import error_db
 from warpbank._jit import elementary
 from warpbank._jit.compiler import OPTIONS
-from warpbank._jit.dispatch import call, entry_point
+from warpbank._jit.internals.dispatch import call, entry_point
 from warpbank._jit.mailbox import Mailbox, Message, take
 from warpbank._jit.structs import Floats2, Shared, Struct, zeros
 from warpbank._jit.vector import load, store

@@ -34,7 +34,7 @@ def test_the_compressor_matches_a_float64_model(monkeypatch, size, channels, lin
     settings = preset({**MINIMUM, "size": size}, {"type": "witness"}, compressor, {"type": "witness"})
     processor = warpbank.Processor(settings, RATE, channels)
     processor.process(x)
-    before, running, after = (item.hosted.plugin for item in processor._engine._in_bank)
+    before, running, after = (item.plugin for item in processor._engine._in_bank)
 
     bands = np.arange(size // 2 + 1)
     beyond = np.maximum(np.abs(bands - bands[:, None]) - running.reach, 0)

@@ -44,7 +44,7 @@ PROBES = {"random": RandomGains, "meter": Meter, "follower": Follower}
 
 
 def meter_db(processor):
-    return 10 * np.log10(processor._engine._in_bank[-1].hosted.plugin.power[0] + 1e-30)
+    return 10 * np.log10(processor._engine._in_bank[-1].plugin.power[0] + 1e-30)
 
 
 @pytest.fixture(autouse=True)

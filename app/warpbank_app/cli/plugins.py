@@ -4,16 +4,13 @@ import argparse
 import json
 import keyword
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from warpbank import WarpbankError
+from warpbank import WarpbankError, describe
 from warpbank._analysis.conformance import check_plugin
 from warpbank._core.atomic import written_atomically
-from warpbank._core.params import Param, declared
 from warpbank._host import registry
-from warpbank._host.native import NativePlugin, native_plugins
+from warpbank._host.descriptions import describe_all
 from warpbank.plugins._folders import user_folder
 from warpbank.plugins._interface import NATIVE_FORMATS
 
@@ -28,9 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rescan", action="store_true", help="try broken CLAP and LADSPA plugins again")
     parser.set_defaults(action=_list)
     actions = parser.add_subparsers(metavar="ACTION", help="with none, all plugins are listed")
-    describe = actions.add_parser("show", help="list a plugin's settings")
-    describe.add_argument("name", metavar="NAME", help="a type, a CLAP id or a LADSPA label")
-    describe.set_defaults(action=_show)
+    one = actions.add_parser("show", help="list a plugin's settings")
+    one.add_argument("name", metavar="NAME", help="a type, a CLAP id or a LADSPA label")
+    one.set_defaults(action=_show)
     new = actions.add_parser("new", help="write a working plugin to start from")
     new.add_argument("name", metavar="NAME")
     new.add_argument("--kind", choices=TEMPLATES, default="gain", help="(default: gain)")
@@ -38,42 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     check = actions.add_parser("check", help="run the conformance suite")
     check.add_argument("file", metavar="FILE", help="a plugin's file, or its name")
     check.set_defaults(action=_check)
-    for action in (describe, new, check):
+    for action in (one, new, check):
         options.add_plugin_dir(action, dest="more_plugin_dirs")
 
 
-def _facts(params: Mapping[str, Param[Any]]) -> dict[str, Any]:
-    return {
-        key: {"default": param.default, "allowed": param._allowed(), "help": param.help}
-        | {fact: getattr(param, fact) for fact in ("unit", "low", "high", "scale", "choices") if hasattr(param, fact)}
-        for key, param in params.items()
-    }
-
-
-def _described(name: str, origin: str) -> dict[str, Any]:
-    entry = {"name": name, "format": "python", "kind": "broken", "origin": origin}
-    try:
-        plugin = registry.find_plugin(name)
-    except WarpbankError as error:
-        return entry | {"description": str(error), "parameters": {}}
-    kind, description = registry.kind_of(plugin), registry.summary_of(plugin)
-    return entry | {"kind": kind, "description": description, "parameters": _facts(declared(plugin, Param))}
-
-
-def _described_native(plugin: NativePlugin) -> dict[str, Any]:
-    return {
-        "name": plugin.id,
-        "format": plugin.format,
-        "kind": "broken" if plugin.problem else "insert",
-        "origin": plugin.file,
-        "description": f"{plugin.name}: {plugin.problem}" if plugin.problem else plugin.name,
-        "parameters": _facts(plugin.params()),
-    }
-
-
 def _list(arguments: argparse.Namespace, folders: list[Path]) -> None:
-    plugins = [_described(*item) for item in registry.plugin_origins().items()]
-    plugins += [_described_native(plugin) for plugin in native_plugins(retry=arguments.rescan)]
+    plugins = describe_all(retry=arguments.rescan)
     if arguments.json:
         print(json.dumps(plugins))
         return
@@ -85,19 +52,8 @@ def _list(arguments: argparse.Namespace, folders: list[Path]) -> None:
     say(f"'warpbank plugins show NAME' lists settings. Your own plugins go in {user_folder()}")
 
 
-def _named(name: str) -> dict[str, Any]:
-    """A label that is also a Python plugin's name, such as gate, is reached as ladspa:gate."""
-    origins = registry.plugin_origins()
-    if name.lower() not in origins:
-        for plugin in native_plugins():
-            if name in (plugin.id, f"{plugin.format}:{plugin.id}"):
-                return _described_native(plugin)
-    registry.find_plugin(name.lower())
-    return _described(name.lower(), origins[name.lower()])
-
-
 def _show(arguments: argparse.Namespace, folders: list[Path]) -> None:
-    plugin = _named(arguments.name)
+    plugin = describe(arguments.name)
     if arguments.json:
         print(json.dumps(plugin))
         return

@@ -1,6 +1,5 @@
 """The checks that every plugin should pass, on every bank that can carry it."""
 
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.clock import WorkTimer
 from .._core.errors import WarpbankError
 from .._core.params import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, declared
 from .._engine.engine import Engine
@@ -74,9 +74,9 @@ class _Bench:
         output, cuts = audio.copy(), np.cumsum(np.resize(sizes, len(audio)))
         for block in np.split(output, cuts[cuts < len(audio)]):
             process(engine.path, block)
-        for running in engine.running():
-            if running.hosted.faults:
-                self.failures.setdefault("bounds checked" if running.hosted.raised else "finite output", case)
+        for instance in engine.running():
+            if instance.faults:
+                self.failures.setdefault("bounds checked" if instance.raised else "finite output", case)
         return output
 
     def try_stream(self, bank: dict[str, Any], rate: int) -> None:
@@ -92,9 +92,9 @@ class _Bench:
         """The share of one core that stereo at 48 kHz takes, with the default bank."""
         engine, sound, times = self.engine({}, 48_000, 2, {}), _trying_sound(2), []
         for _ in range(7):
-            block, start = sound.copy(), time.thread_time()
+            block, timer = sound.copy(), WorkTimer()
             process(engine.path, block)
-            times.append(time.thread_time() - start)
+            times.append(timer.seconds())
         return float(np.median(times)) * 48_000 / _FRAMES
 
 

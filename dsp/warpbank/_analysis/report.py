@@ -6,46 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._engine.bank_instance import start_bank
+from .._core.params import plain
 from .._engine.engine import Engine, check_rate
-from .._engine.signal_path import SignalPath, process
-from .._engine.slot import Slot
-from .._host.plugin_design import PluginDesign
 from .._presets.files import PresetLike, load_preset
-from .._presets.preset import Preset, plain
+from .._presets.preset import Preset
 from ..banks.base import Bank, Doubles
 from ..banks.unpaired import UnpairedAnalysis
 from ..banks.warp_setting import is_unpaired
 from ..banks.warped import WarpedBank
-from ..plugins._interface import Floats, GainPlugin
+from .impulses import impulse_responses as impulse_responses
 
 _FLOOR = 1e-30
 _CURVE_POINTS = 129  # for each way of spacing them
-
-
-class _RandomGains(GainPlugin):
-    reads_levels = False
-
-    def prepare(self) -> None:
-        self.drawn_db = np.random.default_rng(0).uniform(-12, 12, self.band_count)
-
-    def process(self, levels_db: Floats, gains_db: Floats) -> None:
-        for band in range(self.band_count):
-            gains_db[0, band] = self.drawn_db[band]
-
-
-def impulse_responses(bank: Bank, unequal_gains: bool = False) -> Doubles:
-    """[phase, time]: the bank's response to an impulse at each frame of its hop, from that frame on."""
-    rate, hop = bank.sample_rate, bank.bands.hop
-    plugins = [PluginDesign("inspect", _RandomGains, {"channels": "all"}, rate, 1, bank.bands)] if unequal_gains else []
-    stage, _ = start_bank(bank, plugins, 1)
-    path = SignalPath(Slot(1, rate, 0), 1)
-    path.slot.mailbox.post(stage)
-    # Impulses follow each other at one frame more than a multiple of the hop.
-    audio: NDArray[np.float32] = np.zeros((hop, hop * (stage.settle // hop + 1) + 1), np.float32)
-    audio[:, 0] = 1
-    process(path, audio.reshape(-1, 1))
-    return audio.astype(float)
 
 
 def _decibels(power: Any) -> Any:
@@ -171,5 +143,9 @@ def examine(preset: Preset, sample_rate: float) -> Inspection:
 
 
 def inspect(preset: PresetLike = "flat", sample_rate: float = 48_000) -> dict[str, Any]:
-    """Measure a preset. `latency` includes the plugins; the other figures are of the bank alone."""
+    """Measure a preset at a rate in Hz. The result is what `warpbank inspect --json` prints.
+
+    `latency` is in samples, and includes the plugins. `centers_hz`, `null_db` (the error against the
+    delayed input), `alias_db`, `ripple_db` and the other figures are of the bank alone.
+    """
     return examine(load_preset(preset), sample_rate).report

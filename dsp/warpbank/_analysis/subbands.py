@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core.errors import WarpbankError
-from .._engine.bank_instance import start_bank
 from .._engine.engine import check_rate
 from .._engine.processor import Audio, channels_of, checked_audio
-from .._engine.signal_path import SignalPath, process
-from .._engine.slot import Slot
+from .._engine.signal_flow import start_bank
+from .._engine.signal_path import lone_path, process
 from .._host.plugin_design import PluginDesign
 from .._presets.files import PresetLike, load_preset
 from ..banks import BANKS
@@ -70,10 +69,9 @@ def _reels(bank: Bank, audio: NDArray[np.float32]) -> Iterator[tuple[list[slice]
     """
     channels, reel = audio.shape[1], int((_TAPE_FRAMES - 1) * bank.sample_rate / bank.bands.rates_hz.max())
     tape = PluginDesign("tape", _Tape, {"channels": "all"}, bank.sample_rate, channels, bank.bands)
-    stage, (hosted,) = start_bank(bank, [tape], channels)
-    path = SignalPath(Slot(channels, bank.sample_rate, 0), channels)
-    path.slot.mailbox.post(stage)
-    running: Any = hosted.plugin
+    stage, (instance,) = start_bank(bank, [tape], channels)
+    path = lone_path(stage)
+    running: Any = instance.plugin
     for start in range(0, len(audio) + reel, reel):
         yield list(map(slice, _samples_by(bank, start), _samples_by(bank, start + reel))), running.tape
         running.head[...] = 0

@@ -59,6 +59,13 @@ def is_list(value: Any) -> bool:
     return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str | bytes)
 
 
+def plain(value: Any) -> Any:
+    """A deep copy in which tuples are lists, as TOML and JSON have them."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, tuple | list) else value
+
+
 def _range(low: float, high: float, unit: str) -> str:
     return f"from {low:g} to {high:g} {unit}".rstrip()
 
@@ -110,7 +117,7 @@ class Choice(Param[T]):
 
 
 class NumberOr(Param[Any]):
-    """A number, or a word that is also the default."""
+    """A number, or a word that is also the default, such as "off". `prepare` gets either; a kernel, only a number."""
 
     def __init__(self, word: str, low: float, high: float, unit: str, *, whole: bool = False, help: str = "") -> None:
         self.word, self.low, self.high, self.unit, self.whole = word, low, high, unit, whole
@@ -175,8 +182,11 @@ class Curve(_OverFrequency[NDArray[np.float64]]):
         return float(value) if within(value, self.low, self.high) else super()._parse(value) or None
 
 
-def sample_curve(points: PointList, hz: ArrayLike) -> NDArray[np.float64]:
-    """Points joined by straight lines over log frequency, and flat past the ends. Zero if there are none."""
+def sample_curve(points: Sequence[tuple[float, float]], hz: ArrayLike) -> NDArray[np.float64]:
+    """The values at `hz` of rising [Hz, value] pairs, joined over log frequency and flat past the ends.
+
+    With no points, they are zero.
+    """
     knots, values = zip(*(points or ((1.0, 0.0),)), strict=True)
     sampled: NDArray[np.float64] = np.interp(np.log(np.maximum(hz, 1e-9)), [math.log(knot) for knot in knots], values)
     return sampled

@@ -1,4 +1,4 @@
-"""A preset worked out for one stream: the bank's design and the prepared plugins. Nothing here runs."""
+"""A preset worked out for one stream: the designs of its bank and its plugins. Nothing here runs."""
 
 from dataclasses import dataclass
 
@@ -25,7 +25,7 @@ class Plan:
         return self.bank.latency + sum(plugin.latency for plugin in self.inserts)
 
 
-def _preparer(kind: type[Plugin]) -> type[PluginDesign]:
+def _designer(kind: type[Plugin]) -> type[PluginDesign]:
     if not issubclass(kind, NativeInsert):
         return PluginDesign
     from .._host.native.native_design import NativeDesign  # only programs that use it pay for the import
@@ -49,11 +49,9 @@ def make_plan(preset: Preset, sample_rate: float, channels: int, safe: bool, old
             continue
         kind = find_plugin(part.kind)
         same = (known for known in reusable if known.kind is kind and known.settings == part.settings)
-        prepared = next(same, None) or _preparer(kind)(
-            part.kind, kind, part.settings, sample_rate, channels, bank.bands
-        )
-        notices += [Notice(NoticeKind.UNMET, text, f"plugins.{index}", prepared.label) for text in prepared.notices]
-        if prepared.plugin.channel_count:
-            (inserts if issubclass(kind, InsertPlugin) else in_bank).append(prepared)
+        design = next(same, None) or _designer(kind)(part.kind, kind, part.settings, sample_rate, channels, bank.bands)
+        notices += [Notice(NoticeKind.UNMET, text, f"plugins.{index}", design.label) for text in design.notices]
+        if design.plugin.channel_count:
+            (inserts if issubclass(kind, InsertPlugin) else in_bank).append(design)
             paths[issubclass(kind, InsertPlugin)].append(f"plugins.{index}")
     return Plan(preset, bank, tuple(in_bank), tuple(inserts), tuple(notices), (*paths[False], *paths[True]))

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._core.errors import WarpbankError, WarpbankWarning
 from .._presets.files import PresetLike, load_preset
-from .._presets.preset import changed
 from ..banks import BANKS
 from ..plugins._interface import MOST_CHANNELS
 from .engine import Engine
@@ -62,7 +61,10 @@ def without_latency(engine: Engine, blocks: Iterable[Audio]) -> Iterator[NDArray
 
 
 def render(x: ArrayLike, sample_rate: float, preset: PresetLike = "flat") -> Audio:
-    """Process a whole recording. The result has the shape and type of `x`, with the latency removed."""
+    """Process a whole recording: floating point, (frames,) or (frames, channels), at a rate in Hz.
+
+    Full scale is 1.0. The result has the shape and type of `x`, with the latency removed.
+    """
     audio = checked_audio(x)
     engine = Engine(load_preset(preset), sample_rate, channels_of(audio))
     return np.concatenate(list(without_latency(engine, [audio])), dtype=audio.dtype).reshape(audio.shape)
@@ -71,6 +73,7 @@ def render(x: ArrayLike, sample_rate: float, preset: PresetLike = "flat") -> Aud
 class Processor:
     """A preset running on a stream. The output never depends on how the input is cut into blocks.
 
+    Blocks are floating point, (frames, channels), or (frames,) for one channel. `sample_rate` is in Hz.
     One thread may call `set` while another calls `process`.
     """
 
@@ -78,7 +81,8 @@ class Processor:
         self._engine = Engine(load_preset(preset), sample_rate, channels)
         self._processing, self._setting = threading.Lock(), threading.Lock()
         for bank in BANKS.values():
-            bank.compile()
+            if bank.compiles_early:
+                bank.compile()
         _warn(self._engine)
 
     @property
@@ -100,7 +104,7 @@ class Processor:
         A value that is refused changes nothing.
         """
         with self._setting:
-            self._engine.apply(changed(self._engine.plan.preset, {path: value}))
+            self._engine.apply(self._engine.plan.preset.replace({path: value}))
         _warn(self._engine)
 
     def reset(self) -> None:

@@ -45,10 +45,10 @@ class Reloader:
 
     def watch(self, engine: Engine) -> None:
         """Follow the files of the plugins that are running."""
-        for running in engine.running():
-            name = running.prepared.name
+        for instance in engine.running():
+            name = instance.design.name
             if name not in self._tried and name in plugin_files():
-                registry.pinned[name], self._tried[name] = running.prepared.kind, None
+                registry.pinned[name], self._tried[name] = instance.design.kind, None
 
     def poll(self, preset: Preset, apply: Callable[[Preset], None]) -> list[Notice]:
         """Hand `apply` the preset again for each saved file. Returns what the user should be told."""

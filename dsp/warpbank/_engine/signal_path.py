@@ -1,4 +1,4 @@
-"""The whole chain (inserts, bank, inserts), which live playback and rendering both run."""
+"""The engine's two ends: interleaved audio is cut into blocks on the grid, cleaned, and put back."""
 
 import numpy as np
 
@@ -7,43 +7,26 @@ from .._jit.denormals import flush_denormals, set_float_mode
 from .._jit.memory import flat_floats, view
 from .._jit.structs import Floats2, Shared, Struct, zeros
 from .._jit.vector import BLOCK, LANES, lane_sum, load, splat
-from .slot import Slot, Stage, run_slot, run_stage
+from .slot import Slot, Stage, run_slot
 
 _LARGEST_SAMPLE = np.float32(1e10)  # beyond any integer scale, and safe to amplify and square
 
 
-class Route(Struct):
-    """A stage made of inserts, the bank and more inserts.
-
-    The bank has a slot of its own, so inserts keep their state while it is rebuilt. When inserts
-    change, the whole route is replaced: a limiter never leaves before the gain that it was holding.
-    """
-
-    before: list[Stage]
-    bank: Slot
-    after: list[Stage]
-
-    def __init__(self, before: list[Stage], bank: Slot, after: list[Stage]) -> None:
-        self.before, self.bank, self.after = before, bank, after
-
-
-@kernel
-def run_route(route: Route, block: Floats2, start: int, stop: int) -> None:
-    for index in range(len(route.before)):
-        run_stage(route.before[index], block, start, stop)
-    run_slot(route.bank, block, start, stop)
-    for index in range(len(route.after)):
-        run_stage(route.after[index], block, start, stop)
-
-
 class SignalPath(Struct):
-    slot: Slot  # holds a route
+    slot: Slot  # holds a chain
     block: Floats2
     bad_samples: Shared  # inputs that were not finite, or absurdly large, and became zero
 
     def __init__(self, slot: Slot, channels: int) -> None:
         self.slot = slot
         self.block = zeros(channels, BLOCK)
+
+
+def lone_path(stage: Stage) -> SignalPath:
+    """For measuring: a path through one stage, which is never replaced."""
+    path = SignalPath(Slot(len(stage.block), 0, 0), len(stage.block))
+    path.slot.mailbox.post(stage)
+    return path
 
 
 @helper

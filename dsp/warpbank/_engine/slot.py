@@ -12,18 +12,19 @@ from numba import types
 
 from .._jit.compiler import helper, kernel
 from .._jit.denormals import flush_denormals, set_float_mode
-from .._jit.dispatch import call, entry_point
+from .._jit.internals.dispatch import call, entry_point
 from .._jit.mailbox import Mailbox, Message, take
 from .._jit.memory import copy
-from .._jit.structs import Floats1, Floats2, Struct, aligned, at, zeros
+from .._jit.structs import Floats2, Struct, at, zeros
 from .._jit.vector import BLOCK
 from ..kernels.ring import Ring, read_block, write_block
+from ..kernels.smoother import Smoother, restart, step
 
 _FADE_S = 0.02
 _CATCH_UP_BLOCKS = 3  # for each block played, or one fewer for a heavy stage: bounds the extra load
 
 
-def stage_entry(run: Any, state: type[Struct]) -> int:
+def _stage_entry(run: Any, state: type[Struct]) -> int:
     """Compile `run(state, block, start, stop)`, which processes those columns of a block in place."""
     return entry_point(run, state.numba_type, types.float32[:, ::1], types.int64, types.int64)
 
@@ -38,7 +39,7 @@ class Stage(Message):
     block: Floats2
 
     def __init__(self, run: Any, state: Struct, channels: int, settle: int) -> None:
-        self.entry = stage_entry(run, type(state))
+        self.entry = _stage_entry(run, type(state))
         self.state = state
         self.settle = settle
         self.block = zeros(channels, BLOCK)
@@ -47,17 +48,15 @@ class Stage(Message):
 class Slot(Struct):
     history: Ring
     mailbox: Mailbox
-    fade: Floats1
     active: int  # addresses of stages, or 0
     incoming: int
-    faded: int  # frames of the fade that are done, or -1 while the incoming stage is not heard
+    fading: int  # whether the incoming stage is heard
+    fade: Smoother  # its share
 
     def __init__(self, channels: int, sample_rate: float, history_frames: int) -> None:
         self.history = Ring(channels, history_frames)
         self.mailbox = Mailbox()
-        frames = BLOCK * round(_FADE_S * sample_rate / BLOCK)
-        self.fade = aligned(np.sin(np.pi / 2 * (np.arange(frames) + 0.5) / frames) ** 2)
-        self.faded = -1
+        self.fade = Smoother(BLOCK * max(1, round(_FADE_S * sample_rate / BLOCK)), 0.0)
 
     def rewind(self, stage: Stage, memory: int = 0) -> None:
         """Start a new stage in what the slot has heard: `memory` frames earlier than it needs, if there are."""
@@ -106,9 +105,9 @@ def _prime(slot: Slot, stage: Stage, most_blocks: int) -> int:
 
 @helper
 def _hand_over(slot: Slot, now: int) -> None:
-    if slot.faded >= slot.fade.size:
+    if slot.fading and slot.fade.remaining == 0:
         at(Stage, slot.active).retired = 1
-        slot.active, slot.incoming, slot.faded = slot.incoming, 0, -1
+        slot.active, slot.incoming, slot.fading = slot.incoming, 0, 0
     if slot.incoming == 0:
         slot.incoming = take(slot.mailbox)
     elif now < at(Stage, slot.incoming).ready_at:  # it may run unheard for seconds, so it gives way
@@ -116,7 +115,7 @@ def _hand_over(slot: Slot, now: int) -> None:
         if newer:
             at(Stage, slot.incoming).retired = 1
             slot.incoming = newer
-    if slot.incoming == 0 or slot.faded >= 0:
+    if slot.incoming == 0 or slot.fading:
         return
     if now == 0:
         slot.active, slot.incoming = slot.incoming, 0
@@ -124,7 +123,8 @@ def _hand_over(slot: Slot, now: int) -> None:
     stage = at(Stage, slot.incoming)
     _catch_up(slot, stage, _CATCH_UP_BLOCKS - stage.heavy)
     if stage.position == now and now >= stage.ready_at:
-        slot.faded = 0
+        slot.fading = 1
+        restart(slot.fade, 0.0, 1.0)
 
 
 @helper
@@ -133,15 +133,15 @@ def run_slot(slot: Slot, block: Floats2, start: int, stop: int) -> None:
     if start == 0:
         _hand_over(slot, slot.history.written)
     write_block(slot.history, block, start, stop)
-    if slot.faded < 0:
+    if not slot.fading:
         run_stage(at(Stage, slot.active), block, start, stop)
         return
     incoming = at(Stage, slot.incoming)
-    new, fade = incoming.block, slot.fade[slot.faded - start :]
+    new = incoming.block
     copy(new, 0, block, 0, block.size)
     run_stage(incoming, new, start, stop)
     run_stage(at(Stage, slot.active), block, start, stop)
-    for channel in range(len(block)):
-        for i in range(start, stop):
-            block[channel, i] += fade[i] * (new[channel, i] - block[channel, i])
-    slot.faded += stop - start
+    for i in range(start, stop):
+        share = np.float32(step(slot.fade, 1))
+        for channel in range(len(block)):
+            block[channel, i] += share * (new[channel, i] - block[channel, i])

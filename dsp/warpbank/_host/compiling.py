@@ -7,7 +7,7 @@ import re
 import traceback
 import types as python_types
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +15,14 @@ import numba
 from numba import types
 
 from .._core.errors import WarpbankError
-from .._jit import compiler as jit
-from .._jit.dispatch import entry_point
-from .._jit.structs import Field, Struct
+from .._jit.compiler import OPTIONS, inline, kernel
+from .._jit.internals import blocking_call, entry_point
+from .._jit.structs import Struct
 from ..plugins._interface import GainPlugin, InsertPlugin, Plugin, SignalPlugin
-
-Layout = tuple[tuple[str, Field], ...]
+from .kernel_memory import Layout
 
 _NO_ALLOCATION = "a kernel cannot allocate memory; write a loop, and keep arrays in a State"
+_NO_PYTHON = "a kernel cannot print or call Python, since the sound would wait for it"
 _ARGUMENTS = {
     GainPlugin: (types.float32[:, ::1], types.float32[:, ::1]),
     SignalPlugin: (types.complex64[::1], types.int64, types.int64),
@@ -45,6 +45,8 @@ def _cause(error: BaseException) -> str:
         return _NO_ALLOCATION
     if match := re.search(r"(?:Unknown attribute|Cannot resolve setattr: \(\w+\)\.)\W*(\w+)\W.*?Self_", text):
         return f"self.{match[1]} is not a parameter, a State, or a number or array set in prepare"
+    if "readonly array" in text and re.search("setitem|store|modify", text):
+        return "process cannot change a Constant; keep what changes in a State"
     if "No conversion from" in text and "to none" in text:
         return "process must return nothing"
     lines = [line.strip() for line in text.splitlines() if line.strip()]
@@ -71,6 +73,8 @@ def explained(name: str, kind: type[Plugin]) -> Iterator[None]:
     """Turn whatever a plugin's code raises into an error that names its line."""
     try:
         yield
+    except MemoryError:
+        raise
     except WarpbankError as error:
         raise WarpbankError(f"{name}: {error}") from error
     except Exception as error:
@@ -95,16 +99,39 @@ def _is_bundled(function: python_types.FunctionType) -> bool:
     return function.__module__.startswith("warpbank.")
 
 
+def _is_near(value: object, namespace: dict[str, Any]) -> bool:
+    """Whether this is a plain function of that module, or of another in its package."""
+    if not isinstance(value, python_types.FunctionType):
+        return False
+    package = namespace.get("__package__")
+    return value.__globals__ is namespace or (bool(package) and value.__globals__.get("__package__") == package)
+
+
+def _linked(
+    function: python_types.FunctionType, register: Callable[[Any], object], namespaces: dict[int, dict[str, Any]]
+) -> python_types.FunctionType:
+    """A copy that calls registered copies of the functions near it. The originals stay plain Python."""
+    source = function.__globals__
+    is_new = id(source) not in namespaces
+    namespace = namespaces.setdefault(id(source), dict(source))
+    if is_new:
+        for name, value in list(source.items()):
+            if _is_near(value, source):
+                namespace[name] = _linked(value, register, namespaces)
+                register(namespace[name])
+    copy = python_types.FunctionType(function.__code__, namespace, None, function.__defaults__, function.__closure__)
+    copy.__qualname__, copy.__kwdefaults__ = function.__qualname__, function.__kwdefaults__
+    return copy
+
+
 @functools.cache
 def _dispatcher(function: python_types.FunctionType) -> Any:
     """Bundled kernels are cached. Others check their indices, so a slip is a fault and not a crash."""
-    options = {**jit.OPTIONS, "boundscheck": not _is_bundled(function)}
-    for value in list(function.__globals__.values()):  # the file's plain functions become callable from it
-        if isinstance(value, python_types.FunctionType) and value.__module__ == function.__module__:
-            numba.extending.register_jitable(**options)(value)
     if _is_bundled(function):
-        return jit.kernel(function)
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
+        return kernel(_linked(function, inline, {}))
+    options = {**OPTIONS, "boundscheck": True}
+    linked = _linked(function, numba.extending.register_jitable(**options), {})
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(linked)
 
 
 @functools.cache
@@ -115,28 +142,16 @@ def _compiled(
     dispatcher, signature = _dispatcher(function), (struct_class.numba_type, *arguments)
     with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
         entry = entry_point(dispatcher, *signature)
-    if not _is_bundled(function):
-        _refuse_blocking_calls(dispatcher.overloads[signature])
+    # The kernel's own code cannot allocate, but it can print, or call a function compiled by other rules.
+    if not _is_bundled(function) and (cause := blocking_call(dispatcher, signature)):
+        raise numba.NumbaError(_NO_ALLOCATION if cause == "allocates" else _NO_PYTHON)
     return struct_class, entry
 
 
-def _refuse_blocking_calls(result: Any) -> None:
-    """The kernel's own code cannot allocate, but it can print, or call a function compiled by other rules."""
-    bodies = dict(re.findall(r'^define [^@]*@"?([^"(]+)"?\((.*?)^}', result.library.get_llvm_str(), re.M | re.S))
-    reached = [result.fndesc.llvm_func_name]
-    for name in reached:
-        reached += set(re.findall(r'call [^@\n]*@"?([^"(]+)"?\(', bodies.get(name, ""))) - set(reached)
-    if any(name.startswith(("NRT_MemInfo_alloc", "NRT_MemInfo_new", "NRT_Allocate")) for name in reached):
-        raise numba.NumbaError(_NO_ALLOCATION)
-    if "numba_gil_ensure" in reached:
-        raise numba.NumbaError("a kernel cannot print or call Python, since the sound would wait for it")
-
-
-def compiled(name: str, kind: type[Plugin], layout: Layout) -> tuple[type[Struct], int]:
+def compiled(kind: type[Plugin], layout: Layout) -> tuple[type[Struct], int]:
     """The class of the kernel's `self`, and the kernel's address.
 
     Compiled code is kept for the life of the process, since the audio thread may still be in it.
     """
     arguments = next(arguments for base, arguments in _ARGUMENTS.items() if issubclass(kind, base))
-    with explained(name, kind):
-        return _compiled(_kernel_of(kind), arguments, layout)
+    return _compiled(_kernel_of(kind), arguments, layout)

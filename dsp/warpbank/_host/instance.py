@@ -1,143 +1,168 @@
-"""What the host does for a plugin of any kind: glide its values, and survive its faults.
+"""A running plugin of any kind: the host smooths its values, and survives its faults.
 
 A plugin that raises, or gives what is not a finite number, is bypassed. While it rests, its state is
 restored a little at a time. Then it fades back in. After `MOST_FAULTS` it stays bypassed.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._jit.compiler import helper
 from .._jit.mailbox import Mailbox, Message, take
 from .._jit.memory import copy
-from .._jit.structs import Doubles1, Floats2, Ints1, Ints2, Shared, Struct, aligned, at
+from .._jit.structs import Doubles1, Ints1, Shared, Struct, aligned, at, zeros
+from ..kernels.smoother import Smoother, aim, jump, restart, step
+from .kernel_memory import KernelMemory
 
-GLIDE_S = 0.03
+if TYPE_CHECKING:
+    from .plugin_design import PluginDesign
+
+SMOOTHING_S = 0.03
 MOST_FAULTS = 3
-_REST_GLIDES = 16
+_REST_S = 0.48
 _RESTORED_A_FRAME = 256  # words
 _LARGEST_OUTPUT = 1e15
 
 
-class Targets(Message):
-    values: Doubles1
+class Move(Message):
+    """The values that are to change, and no others. It is retired when they have arrived, or a newer one comes."""
 
-    def __init__(self, values: Doubles1) -> None:
-        self.values = values
+    indices: Ints1
+    targets: Doubles1
+    origins: Doubles1
+
+    def __init__(self, indices: Ints1, targets: Doubles1) -> None:
+        self.indices, self.targets, self.origins = indices, targets, zeros(indices.size, dtype=np.float64)
 
 
 class PluginInstance(Struct):
+    """Each kind of plugin adds what its kernel needs."""
+
     entry: int
-    plugin: Struct  # what the kernel knows as `self`
+    plugin: Struct  # what the plugin's kernel knows as `self`
     channels: Ints1
-    mailbox: Mailbox
-    values: Doubles1  # all of the plugin's floating-point settings, as it sees them now
-    targets: Doubles1
-    glide_frames: int
-    gliding: int  # frames until the targets are reached
-    from_rest: int
     started: int
+
+    values: Doubles1  # all of its floating-point settings, as it sees them now
+    targets: Doubles1
+    mailbox: Mailbox
+    move: int  # the address of the one under way, or 0
+    way_left: Smoother
+
     state: Ints1  # all of its state, as words
-    initial: Ints2  # [array, (end in `state`, the word that fills it at first)]
+    state_ends: Ints1  # [array]: where it ends in `state`
+    state_fills: Ints1  # [array]: the word that fills it at first
     restored: int
+    rest_frames: int
     resting: int  # frames
-    wet: float
+    wet: Smoother
     faults: Shared
     raised: Shared  # whether the last fault was an exception
 
-    def __init__(self, values: Doubles1, state: Ints1, initial: Ints2, sample_rate: float) -> None:
-        self.mailbox = Mailbox()
-        self.values = values
-        self.targets = aligned(values, np.float64)
-        self.glide_frames = round(GLIDE_S * sample_rate)
-        self.state, self.initial = state, initial
-        self.restored = state.size
-        self.wet = 1.0
-        self.applied_db: Floats2 | None = None  # a gain plugin's newest gains, for display
+    def __init__(self, design: "PluginDesign", memory: KernelMemory) -> None:
+        self.design, self.faults_reported = design, 0
+        self.splitter: PluginInstance | None = None  # the gains that pick out an insert's `range_hz`
+        self._newest_move: Move | None = None
+        self.entry, self.plugin, self.values, self.state, self.state_ends, self.state_fills = memory
+        self.channels, self.targets = design.plugin.channel_numbers.copy(), aligned(self.values, np.float64)
+        rate = design.plugin.sample_rate
+        self.mailbox, self.way_left = Mailbox(), Smoother(round(SMOOTHING_S * rate), 0.0)
+        self.wet, self.rest_frames = Smoother(round(SMOOTHING_S * rate), 1.0), round(_REST_S * rate)
+        self.restored = self.state.size
+
+    def can_become(self, design: "PluginDesign") -> bool:
+        """A plugin that is bypassed for good earns a new start with any new setting."""
+        return self.design is design or (self.design.identity == design.identity and self.faults < MOST_FAULTS)
+
+    def become(self, design: "PluginDesign") -> None:
+        """Move smoothly to its values, and keep all state. Call from one thread at a time."""
+        indices = np.flatnonzero(self.design.values != design.values)
+        if indices.size:
+            if self._newest_move and not self._newest_move.retired:  # this one will cut it short
+                indices = np.union1d(indices, self._newest_move.indices)
+            self._newest_move = Move(indices, design.values[indices])
+            self.mailbox.post(self._newest_move)
+        if self.splitter and design.splitter:
+            self.splitter.become(design.splitter.gains)
+        self.design = design
 
 
 @helper
-def is_steady(hosted: PluginInstance) -> bool:
+def _end_move(instance: PluginInstance) -> None:
+    if instance.move:
+        at(Move, instance.move).retired = 1
+        instance.move = 0
+
+
+@helper
+def is_steady(instance: PluginInstance) -> bool:
     """Take up new targets, and say whether the frames ahead can all be treated alike."""
-    address = take(hosted.mailbox)
+    address = take(instance.mailbox)
     if address:
-        message = at(Targets, address)
-        copy(hosted.targets, 0, message.values, 0, hosted.targets.size)
-        message.retired = 1
-        hosted.from_rest = hosted.gliding == 0
-        hosted.gliding = hosted.glide_frames if hosted.started else 1
-    return hosted.gliding == 0 and (hosted.wet == 1.0 or (hosted.faults >= MOST_FAULTS and hosted.resting == 0))
+        _end_move(instance)
+        instance.move, move = address, at(Move, address)
+        for i in range(move.indices.size):
+            instance.targets[move.indices[i]] = move.targets[i]
+            move.origins[i] = instance.values[move.indices[i]]
+        if instance.started:
+            restart(instance.way_left, 1.0, 0.0)
+    is_given_up = instance.faults >= MOST_FAULTS and instance.resting == 0
+    return instance.move == 0 and (instance.wet.value == 1.0 or is_given_up)
 
 
 @helper
-def _way_left(hosted: PluginInstance, frames_left: int) -> float:
-    """A glide ends gently. It starts gently only from rest, or a stream of new targets would stall it."""
-    time = frames_left / hosted.glide_frames
-    return time * time * (3 - 2 * time if hosted.from_rest else 1.0)
-
-
-@helper
-def advance(hosted: PluginInstance, frames: int) -> bool:
+def advance(instance: PluginInstance, frames: int) -> bool:
     """Let time pass. Returns whether the plugin is to be called for these frames."""
-    hosted.started = 1
-    if hosted.gliding:
-        values, targets = hosted.values, hosted.targets
-        left = max(0, hosted.gliding - frames)
-        kept = _way_left(hosted, left) / _way_left(hosted, hosted.gliding)
-        for i in range(values.size):
-            values[i] = targets[i] + (values[i] - targets[i]) * kept
-        hosted.gliding = left
-    if hosted.wet == 1.0:
+    instance.started = 1
+    if instance.move:
+        move, left = at(Move, instance.move), step(instance.way_left, frames)
+        values, indices, origins, targets = instance.values, move.indices, move.origins, move.targets
+        for i in range(indices.size):
+            values[np.uint64(indices[i])] = targets[i] + left * (origins[i] - targets[i])
+        if instance.way_left.remaining == 0:
+            _end_move(instance)
+    if instance.wet.value == 1.0:
         return True
-    if hosted.resting or hosted.restored < hosted.state.size:
-        hosted.resting = max(0, hosted.resting - frames)
-        _restore(hosted, frames * _RESTORED_A_FRAME)
+    if instance.resting or instance.restored < instance.state.size:
+        instance.resting = max(0, instance.resting - frames)
+        _restore(instance, frames * _RESTORED_A_FRAME)
         return False
-    if hosted.faults >= MOST_FAULTS:
+    if instance.faults >= MOST_FAULTS:
         return False
-    hosted.wet = min(1.0, hosted.wet + frames / hosted.glide_frames)
+    aim(instance.wet, 1.0)
+    step(instance.wet, frames)
     return True
 
 
 @helper
-def _restore(hosted: PluginInstance, most: int) -> None:
-    stop = min(hosted.restored + most, hosted.state.size)
-    for array in range(len(hosted.initial)):
-        while hosted.restored < min(stop, hosted.initial[array, 0]):
-            hosted.state[hosted.restored] = hosted.initial[array, 1]
-            hosted.restored += 1
+def _restore(instance: PluginInstance, most: int) -> None:
+    stop = min(instance.restored + most, instance.state.size)
+    for array in range(instance.state_ends.size):
+        while instance.restored < min(stop, instance.state_ends[array]):
+            instance.state[instance.restored] = instance.state_fills[array]
+            instance.restored += 1
 
 
 @helper
-def accept(hosted: PluginInstance, returned: bool, output: Any) -> bool:
+def accept(instance: PluginInstance, returned: bool, output: Any) -> bool:
     """Whether a call's flat float32 output may be used. If not, the plugin is sent to rest."""
     bad = 0
     for i in range(output.size):
         bad += 0 if abs(output[i]) < np.float32(_LARGEST_OUTPUT) else 1
     if returned and bad == 0:
         return True
-    hosted.wet, hosted.restored, hosted.resting = 0.0, 0, _REST_GLIDES * hosted.glide_frames
-    hosted.raised = 0 if returned else 1
-    hosted.faults += 1
+    jump(instance.wet, 0.0)
+    instance.restored, instance.resting, instance.raised = 0, instance.rest_frames, 0 if returned else 1
+    instance.faults += 1
     return False
 
 
 @helper
-def blend(hosted: PluginInstance, usable: bool, dry: Any, wet: Any, residue: Any, decay: Any) -> Any:
-    """Put the result for one line of samples in `dry`. Returns the new `residue`.
-
-    The residue is what the plugin last added. After a fault it dies away, so that there is no step.
-    """
-    if not usable:
-        for i in range(dry.size):
-            residue *= decay
-            dry[i] += residue
-        return residue
-    residue = (wet[wet.size - 1] - dry[dry.size - 1]) * np.float32(hosted.wet)
-    if hosted.wet == 1.0:
+def mix_in(dry: Any, wet: Any, share: float) -> None:
+    """dry += share · (wet - dry), exactly `wet` at a share of 1."""
+    if share == 1.0:
         copy(dry, 0, wet, 0, dry.size)
     else:
         for i in range(dry.size):
-            dry[i] += np.float32(hosted.wet) * (wet[i] - dry[i])
-    return residue
+            dry[i] += np.float32(share) * (wet[i] - dry[i])

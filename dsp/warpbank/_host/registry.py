@@ -11,6 +11,7 @@ import pkgutil
 import sys
 import types
 from collections.abc import Iterator
+from contextvars import ContextVar
 from importlib import metadata
 from pathlib import Path
 
@@ -24,12 +25,13 @@ KINDS: dict[str, type[Plugin]] = {"gain": GainPlugin, "signal": SignalPlugin, "i
 
 pinned: dict[str, type[Plugin]] = {}
 """Classes that stand for a name whatever its file now holds, such as the last version that compiled."""
+_stand_ins: ContextVar[dict[str, type[Plugin]] | None] = ContextVar("stand_ins", default=None)
 
 
 @functools.cache
 def bundled_names() -> list[str]:
     modules = pkgutil.iter_modules([str(Path(__file__).parents[1] / "plugins")])
-    return sorted(module.name for module in modules if not module.name.startswith("_"))
+    return sorted(module.name for module in modules if not module.name.startswith("_") and module.name != "vectors")
 
 
 @functools.cache
@@ -111,7 +113,7 @@ def _load_entry_point(point: metadata.EntryPoint) -> type[Plugin]:
 
 
 def find_plugin(name: str) -> type[Plugin]:
-    if plugin := pinned.get(name):
+    if plugin := (_stand_ins.get() or {}).get(name) or pinned.get(name):
         return plugin
     if file := plugin_files().get(name):
         return load_file(file)
@@ -124,12 +126,9 @@ def find_plugin(name: str) -> type[Plugin]:
 
 @contextlib.contextmanager
 def standing_in(name: str, plugin: type[Plugin]) -> Iterator[None]:
-    """Let a class be found by this name for a while."""
-    before = pinned.get(name)
-    pinned[name] = plugin
+    """Let a class be found by this name for a while, on this thread alone."""
+    token = _stand_ins.set({**(_stand_ins.get() or {}), name: plugin})
     try:
         yield
     finally:
-        del pinned[name]
-        if before:
-            pinned[name] = before
+        _stand_ins.reset(token)

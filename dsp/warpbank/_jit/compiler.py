@@ -5,10 +5,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba import extending
-from numba.core import ccallback, sigutils
 
-from .cache import KernelCache
-from .linking import HELPER_OPTIONS
+from . import internals
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,26 +18,23 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 def kernel(function: F) -> F:
     """Compile on first use and cache. Callable from Python, without the GIL, or by `entry_point`."""
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
+    internals.keep_compiled(dispatcher, function)
     return cast(F, dispatcher)
 
 
 def helper(function: F) -> F:
     """Make a function callable from kernels. Called from Python, it stays plain Python."""
-    return cast(F, extending.register_jitable(**HELPER_OPTIONS, **OPTIONS)(function))
+    return cast(F, extending.register_jitable(**internals.helper_options(), **OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """A `helper` that is always merged into its caller, so that vectors stay in registers."""
-    return cast(F, extending.register_jitable(forceinline=True, **HELPER_OPTIONS, **OPTIONS)(function))
+    return cast(F, extending.register_jitable(forceinline=True, **internals.helper_options(), **OPTIONS)(function))
 
 
 def c_function(signature: Any, function: Callable[..., Any]) -> Any:
     """Compile `function` with the C calling convention. Keep the result alive while it is in use."""
-    compiled = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, OPTIONS)
-    compiled._cache = KernelCache(function)
-    compiled.compile()
-    return compiled
+    return internals.c_function(signature, function, OPTIONS)
 
 
 def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:

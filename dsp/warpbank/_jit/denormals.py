@@ -4,9 +4,9 @@ from typing import Any
 
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
 
 from .compiler import inline, intrinsic
+from .internals import cgutils
 from .memory import WORD
 
 _PROCESSOR = binding.get_process_triple().split("-")[0]

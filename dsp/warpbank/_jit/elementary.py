@@ -14,16 +14,19 @@ _OCTAVES_PER_DB = math.log2(10.0) / 20.0
 
 @inline
 def larger(a: Vector, b: Vector) -> Vector:
+    """The larger of the two, in each lane."""
     return if_less(b, a, a, b)
 
 
 @inline
 def smaller(a: Vector, b: Vector) -> Vector:
+    """The smaller of the two, in each lane."""
     return if_less(a, b, a, b)
 
 
 @inline
 def magnitude(x: Vector) -> Vector:
+    """|x|, in each lane."""
     return larger(x, 0 - x)
 
 
@@ -45,6 +48,7 @@ def db_to_gain(db: Vector) -> Vector:
 
 @inline
 def db_to_power(db: Vector) -> Vector:
+    """10^(db/10)."""
     return db_to_gain(db + db)
 
 

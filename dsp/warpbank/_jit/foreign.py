@@ -4,9 +4,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
 from .compiler import intrinsic
+from .internals import cgutils
 from .memory import WORD
 
 

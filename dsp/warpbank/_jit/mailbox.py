@@ -1,4 +1,4 @@
-"""The one way in which anything reaches the audio thread while it runs.
+"""How a whole object, such as a new bank or a plugin's new values, reaches the running audio thread.
 
 The control thread builds a whole `Message` and posts it with one atomic exchange. A message that
 nobody has taken is replaced, so the newest wins. The audio thread marks a message `retired` when it

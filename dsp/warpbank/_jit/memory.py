@@ -1,17 +1,17 @@
 """Raw memory for kernels: atomics, block copies, and arrays over memory that others own.
 
 An index is a whole number or a tuple. It never wraps round, and axes that it leaves out start at 0.
-With NUMBA_BOUNDSCHECK=1, every access is checked.
+Where Numba checks indices (in users' plugins, or under NUMBA_BOUNDSCHECK=1), these are checked too.
 """
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
-from numba.core import cgutils
+from numba import types
 
 from .compiler import intrinsic
+from .internals import cgutils
 
 WORD = ir.IntType(64)
 _USUAL_COUNT = 64  # a block: copied in line, with no call
@@ -46,7 +46,7 @@ def pointer_to(context: Any, builder: Any, arg_types: Sequence[Any], args: Seque
     offset = WORD(0)
     for axis, length in enumerate(shape):
         offset = builder.add(builder.mul(offset, length), index[axis] if axis < len(index) else WORD(0))
-    if config.BOUNDSCHECK:
+    if context.enable_boundscheck:
         with builder.if_then(builder.icmp_signed(">", count, WORD(0))):
             for position, length in zip(index, shape, strict=False):
                 cgutils.do_boundscheck(context, builder, position, length)

@@ -20,11 +20,10 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 import numba
 import numpy as np
 from numba import extending, types
-from numba.core import imputils
-from numba.core.typing import templates
 from numpy.typing import NDArray
 
 from .compiler import intrinsic, kernel
+from .internals import templates
 from .memory import WORD, atomic_exchange, atomic_load, make_array
 
 _ALIGNMENT = 64  # bytes in a vector, and in a cache line
@@ -33,24 +32,29 @@ _ALIGNMENT = 64  # bytes in a vector, and in a cache line
 class Field(NamedTuple):
     """How a field is stored. Arrays and lists take one word for the address and one for each axis."""
 
-    kind: str  # "value", "shared", "borrowed" (a number that lives in an array), "array" or "list"
+    kind: (
+        str  # "value", "shared", "array", "list", or a number that lives in an array: "borrowed", or "cell" if writable
+    )
     type: Any
     words: int = 1
 
 
 @functools.cache
-def _array_type(dtype: np.dtype[Any], ndim: int) -> Any:
-    return types.Array(numba.from_dtype(dtype), ndim, "C")
+def _array_type(dtype: np.dtype[Any], ndim: int, writable: bool) -> Any:
+    return types.Array(numba.from_dtype(dtype), ndim, "C", readonly=not writable)
 
 
-def array_field(dtype: Any, ndim: int) -> Field:
-    return Field("array", _array_type(np.dtype(dtype), ndim), 1 + ndim)
+def array_field(dtype: Any, ndim: int, writable: bool = True) -> Field:
+    return Field("array", _array_type(np.dtype(dtype), ndim, writable), 1 + ndim)
+
+
+def number_field(dtype: Any, writable: bool) -> Field:
+    """Python gives it an array of one item."""
+    return Field("cell" if writable else "borrowed", numba.from_dtype(np.dtype(dtype)))
 
 
 INT = Field("value", types.int64)
 FLOAT = Field("value", types.float64)
-BORROWED_INT = Field("borrowed", types.int64)
-BORROWED_FLOAT = Field("borrowed", types.float64)
 
 Shared = Annotated[int, Field("shared", types.int64)]
 """A number that two threads use: reads acquire, and writes release."""
@@ -174,7 +178,9 @@ def _accessor(name: str, offset: int, field: Field) -> property:
             return
         if field.kind == "list":
             value = self._held[name + "[]"] = np.array([item.address for item in value], np.int64)
-        elif field.kind == "array" and (array_field(value.dtype, value.ndim) != field or not value.flags.c_contiguous):
+        elif field.kind == "array" and not (
+            value.flags.c_contiguous and array_field(value.dtype, value.ndim, field.type.mutable) == field
+        ):
             raise TypeError(f"{type(self).__name__}.{name} takes {field.type}")
         self._words[offset : offset + field.words] = (value.ctypes.data, *value.shape)[: field.words]
 
@@ -203,7 +209,7 @@ def _unbox(_: Any, value: Any, c: Any) -> Any:
     return extending.NativeValue(pointer)
 
 
-@templates.infer_getattr
+@extending.infer_getattr
 class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]
     key = _StructType
 
@@ -216,17 +222,19 @@ def _word(builder: Any, struct: Any, offset: int, llvm_type: Any = WORD) -> Any:
     return builder.bitcast(builder.gep(words, [WORD(offset)]), llvm_type.as_pointer())
 
 
-@imputils.lower_getattr_generic(_StructType)
+def _cell(context: Any, builder: Any, struct: Any, offset: int, field: Field) -> Any:
+    return builder.load(_word(builder, struct, offset, context.get_value_type(field.type).as_pointer()))
+
+
+@extending.lower_getattr_generic(_StructType)
 def _get(context: Any, builder: Any, struct_type: _StructType, struct: Any, name: str) -> Any:
     offset, field = struct_type.fields[name]
     if field.kind == "shared":
         return builder.load_atomic(_word(builder, struct, offset), "acquire", 8)
     if field.kind == "value":
         return builder.load(_word(builder, struct, offset, context.get_value_type(field.type)))
-    if field.kind == "borrowed":
-        return builder.load(
-            builder.load(_word(builder, struct, offset, context.get_value_type(field.type).as_pointer()))
-        )
+    if field.kind in ("borrowed", "cell"):
+        return builder.load(_cell(context, builder, struct, offset, field))
     address, *shape = (builder.load(_word(builder, struct, offset + i)) for i in range(field.words))
     if field.kind == "array":
         return make_array(context, builder, field.type, address, shape)
@@ -235,14 +243,16 @@ def _get(context: Any, builder: Any, struct_type: _StructType, struct: Any, name
     return items._getvalue()
 
 
-@imputils.lower_setattr_generic(_StructType)
+@extending.lower_setattr_generic(_StructType)
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     offset, field = signature.args[0].fields[name]
-    if field.kind not in ("value", "shared") or isinstance(field.type, _StructType):
-        raise numba.TypingError(f"{name} cannot be assigned here: keep what changes in an array")
+    if field.kind not in ("value", "shared", "cell") or isinstance(field.type, _StructType):
+        raise numba.TypingError(f"{name} cannot be assigned here: keep what changes in a State or a ScalarState")
     value = context.cast(builder, args[1], signature.args[1], field.type)
     if field.kind == "shared":
         builder.store_atomic(value, _word(builder, args[0], offset), "release", 8)
+    elif field.kind == "cell":
+        builder.store(value, _cell(context, builder, args[0], offset, field))
     else:
         builder.store(value, _word(builder, args[0], offset, value.type))
 

@@ -10,10 +10,9 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
-from numba.core.typing import templates
 
 from .compiler import intrinsic
+from .internals import cgutils, templates
 from .memory import WORD, make_array, pointer_to
 
 LANES = 16
@@ -94,18 +93,26 @@ def _vector_pointer(context: Any, builder: Any, signature: Any, args: Any, lanes
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
+    """The 16 items from `index` on, of a float32 array, or rounded from a float64 one."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_vector_pointer(context, builder, signature, args), align=4)
+        if array.dtype != types.float64:
+            return builder.load(_vector_pointer(context, builder, signature, args), align=4)
+        pointer = pointer_to(context, builder, signature.args, args, WORD(LANES))
+        doubles = builder.load(builder.bitcast(pointer, ir.VectorType(ir.DoubleType(), LANES).as_pointer()), align=8)
+        return builder.fptrunc(doubles, _FLOATS)
 
     return _VECTOR(array, index), build
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write 16 items of a float32 array, from `index` on."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _vector_pointer(context, builder, signature, args), align=4)
 
-    return types.void(array, index, _VECTOR), build
+    return (types.void(array, index, _VECTOR), build) if array.mutable else None
 
 
 @intrinsic
@@ -189,6 +196,8 @@ def take_lane(_: Any, vector: Any, source: Any, lane: Any) -> Any:
 
 @intrinsic
 def lane_sum(_: Any, vector: Any) -> Any:
+    """The sum of the lanes, as a number."""
+
     def emit(builder: Any, value: Any) -> Any:
         for half in (8, 4, 2, 1):
             low, high = (_shuffle(builder, value, value, range(at, at + half)) for at in (0, half))
@@ -245,18 +254,6 @@ def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", a, b), yes, no)
 
     return _VECTOR(left, right, then, otherwise), _on_vectors(emit)
-
-
-@intrinsic
-def load_doubles(_: Any, array: Any, index: Any) -> Any:
-    """`load` from a float64 array, with rounding."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = pointer_to(context, builder, signature.args, args, WORD(LANES))
-        doubles = builder.load(builder.bitcast(pointer, ir.VectorType(ir.DoubleType(), LANES).as_pointer()), align=8)
-        return builder.fptrunc(doubles, _FLOATS)
-
-    return (_VECTOR(array, index), build) if array.dtype == types.float64 else None
 
 
 def whole_vectors(count: int) -> int:

@@ -90,15 +90,15 @@ def load_preset(source: PresetLike) -> Preset:
         raise WarpbankError(f"{os.fspath(source)}: {error}") from error
 
 
-def save_preset(preset: Preset, path: str | os.PathLike[str], force: bool = False) -> None:
-    """Write the preset, leaving out defaults.
+def save_preset(preset: PresetLike, path: str | os.PathLike[str], force: bool = False) -> None:
+    """Write the preset as TOML, leaving out defaults. The file appears whole or not at all.
 
-    Comments and layout come from the file that it replaces, or if that has no comments, from the
-    one that it was loaded from.
+    A file that exists is replaced only with `force`. Comments and layout come from the file that it
+    replaces, or if that has no comments, from the one that the preset was loaded from.
     """
     from .text import preset_text  # tomlkit is needed only here
 
-    target = Path(path)
+    preset, target = load_preset(preset), Path(os.path.expanduser(path))  # noqa: PTH111
     check_target(target, force)
     model = preset._origin
     with contextlib.suppress(WarpbankError):

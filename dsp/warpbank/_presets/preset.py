@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._core.errors import WarpbankError, unknown
-from .._core.params import Param, checked_settings, declared, is_list
+from .._core.params import Param, checked_settings, declared, is_list, plain
 from .._host.registry import find_plugin
 from ..banks import BANKS
 from ..plugins._interface import SignalPlugin
@@ -79,13 +79,6 @@ class Preset:
 
     def __hash__(self) -> int:
         return hash(repr(self))
-
-
-def plain(value: Any) -> Any:
-    """A deep copy in which tuples are lists, as TOML and JSON have them."""
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, tuple | list) else value
 
 
 def respelled(table: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:

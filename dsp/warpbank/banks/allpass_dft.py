@@ -13,7 +13,7 @@ from .._core.errors import WarpbankError
 from .._core.params import Choice, Number, Param, is_list, within
 from ..design import nth_band
 from ..kernels.lines import Line
-from ..kernels.step_graph import Wiring
+from ..kernels.step_graph import StepGraph
 from .base import LOUD_DB, Doubles, Whole
 from .multirate_family import MultirateFamily, Slice
 from .stored import stored
@@ -111,25 +111,23 @@ class AllpassDftBank(MultirateFamily):
         is_imaginary = (np.arange(self.size) % 2 == 0) & (np.arange(self.size) > 0)
         return np.where(is_imaginary[:, None], np.sin(2 * np.pi * turns), np.cos(2 * np.pi * turns)) / self.size
 
-    def _analyse(self, wiring: Wiring, source: Line) -> list[list[Line]]:
+    def _analyse(self, graph: StepGraph, source: Line) -> list[list[Line]]:
         branches = [
-            wiring.allpasses(
-                wiring.pick(source, wiring.line(Fraction(1, self.size)), delay), [(a, 1) for a, _ in branch]
-            )
+            graph.allpasses(graph.pick(source, graph.line(Fraction(1, self.size)), delay), [(a, 1) for a, _ in branch])
             for delay, branch in enumerate(self._branches)
         ]
-        parts = wiring.mix(branches, self._transform)
+        parts = graph.mix(branches, self._transform)
         return [parts[:1], *(parts[at : at + 2] for at in range(1, self.size, 2))]
 
-    def _synthesise(self, wiring: Wiring, bands: list[list[Line]]) -> Line:
-        output = wiring.line(Fraction(1))
-        lines = wiring.mix([part for band in bands for part in band], self._trim * np.linalg.inv(self._transform))
+    def _synthesise(self, graph: StepGraph, bands: list[list[Line]]) -> Line:
+        output = graph.line(Fraction(1))
+        lines = graph.mix([part for band in bands for part in band], self._trim * np.linalg.inv(self._transform))
         for index, line in enumerate(lines):
             if self.equalizer == "allpass":
-                line = wiring.allpasses(line, self._allpass_branch(index))
+                line = graph.allpasses(line, self._allpass_branch(index))
             elif (taps := self._fir_branch(index)).size > 1:
-                line = wiring.fir(line, taps)
-            wiring.pick(line, output, self.size * (self._padding(index) + 1) - 1 - index)
+                line = graph.fir(line, taps)
+            graph.pick(line, output, self.size * (self._padding(index) + 1) - 1 - index)
         return output
 
     def _others(self, index: int) -> nth_band.Branch:

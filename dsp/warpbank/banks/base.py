@@ -1,4 +1,4 @@
-"""What every bank offers: a design, made off the audio thread, from which running stages are started."""
+"""What every bank offers: a design, made off the audio thread, from which running state is started."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.params import Choice
-from .._engine.slot import Stage
-from .._host.rack import Rack
+from .._jit.structs import Struct
+from ..kernels.band_data import BankKernels
 
 Doubles = NDArray[np.float64]
 LOUD_DB = 1.0  # a design with more gain of its own is reported, and turned down for listening
@@ -49,13 +49,15 @@ class Bands:
     rates_hz: Doubles  # of the subband samples; the full rate where there are none
     step: int  # frames between gain updates
     hop: int  # the period in frames with which the bank varies in time; each band has whole samples in it
-    blur: Doubles  # [centre, band]: the response at each centre to a gain of 1 in one band
+    leakage: Doubles  # [centre, band]: the response at each centre to a gain of 1 in one band
 
 
 class Bank(ABC):
     """Settings are declared as `Param`s on the class. A bank never changes once it is made."""
 
+    kernels: ClassVar[BankKernels]
     has_subbands: ClassVar[bool] = True
+    compiles_early: ClassVar[bool] = False  # at start-up, so that switching to this bank will not wait
 
     bands: Bands
     latency: int
@@ -73,15 +75,16 @@ class Bank(ABC):
 
     @classmethod
     def compile(cls) -> None:
-        """At start-up: compile or load the kernel, so that switching to this bank will not wait for it.
-
-        A bank that does nothing here compiles in `start`, off the audio thread, and keeps start-up short.
-        """
-        return
+        """Compile or load the kernels now. Otherwise that happens, off the audio thread, at first use."""
+        cls.kernels.entries()
 
     @abstractmethod
-    def start(self, rack: Rack, channels: int) -> Stage:
-        """Fresh running state."""
+    def start(self, channels: int) -> Struct:
+        """Fresh running state, for `kernels`."""
+
+    @abstractmethod
+    def memory(self) -> int:
+        """Frames after which it sounds as if it had always run."""
 
     @abstractmethod
     def band_shapes(self, hz: Doubles) -> Doubles:

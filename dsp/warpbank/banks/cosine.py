@@ -14,7 +14,7 @@ from ..design import cosine
 from ..design.partitions import LARGEST_DENOMINATOR, fault, lower_edges, nearest_feasible
 from ..design.spectrum import fir_gain
 from ..kernels.lines import Line
-from ..kernels.step_graph import Wiring
+from ..kernels.step_graph import StepGraph
 from .base import Doubles
 from .multirate_family import MultirateFamily, Slice
 from .stored import stored
@@ -88,14 +88,14 @@ class CosineBank(MultirateFamily):
             gains.append(np.linalg.norm(fir_gain(taps, images), axis=0) / width.numerator)
         return np.array(gains)
 
-    def _analyse(self, wiring: Wiring, source: Line) -> list[list[Line]]:
+    def _analyse(self, graph: StepGraph, source: Line) -> list[list[Line]]:
         bands = zip(self.filters, self.shares, strict=True)
-        return [[wiring.fir(source, taps, wiring.line(width))] for taps, width in bands]
+        return [[graph.fir(source, taps, graph.line(width))] for taps, width in bands]
 
-    def _synthesise(self, wiring: Wiring, bands: list[list[Line]]) -> Line:
-        output = wiring.line(Fraction(1))
+    def _synthesise(self, graph: StepGraph, bands: list[list[Line]]) -> Line:
+        output = graph.line(Fraction(1))
         for (band,), taps in zip(bands, self.filters, strict=True):
-            wiring.fir(band, taps[::-1], output)
+            graph.fir(band, taps[::-1], output)
         return output
 
     def choices(self) -> dict[str, Any]:

@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine.slot import Stage
-from .._host.rack import Rack
 from ..kernels.lines import Line
-from ..kernels.multirate import Band, MultirateBank, run_multirate
-from ..kernels.step_graph import Wiring
+from ..kernels.multirate import MULTIRATE_KERNELS, Band, MultirateBank
+from ..kernels.step_graph import StepGraph
 from .base import Bands, Bank, Cost, Doubles, control_step
 
 
@@ -27,6 +25,7 @@ class Slice(NamedTuple):
 class MultirateFamily(Bank):
     """A subclass designs its filters, sets `latency` and `settle`, and then calls `_lay_out_bands`."""
 
+    kernels = MULTIRATE_KERNELS
     has_real_bands = True  # that fill their rate, so that each centre falls at a quarter of it
 
     settle: int
@@ -36,11 +35,11 @@ class MultirateFamily(Bank):
         """[band, frequency]: the amplitude in each band, for a sine of amplitude 1."""
 
     @abstractmethod
-    def _analyse(self, wiring: Wiring, source: Line) -> list[list[Line]]:
+    def _analyse(self, graph: StepGraph, source: Line) -> list[list[Line]]:
         """For each band, its real part, and its imaginary part if it has one."""
 
     @abstractmethod
-    def _synthesise(self, wiring: Wiring, bands: list[list[Line]]) -> Line: ...
+    def _synthesise(self, graph: StepGraph, bands: list[list[Line]]) -> Line: ...
 
     def _lay_out_bands(self, slices: Sequence[Slice]) -> None:
         self.slices = tuple(slices)
@@ -51,29 +50,31 @@ class MultirateFamily(Bank):
         widths_hz = rates_hz / (2 if self.has_real_bands else np.where(centers % 1, 1, 4))
         period = math.lcm(*(band.rate.denominator for band in slices))
         powers = self.band_shapes(centers_hz).T ** 2
-        blur = powers / powers.sum(axis=1, keepdims=True)
-        self.bands = Bands(centers_hz, widths_hz, rates_hz, control_step(self.sample_rate), period, blur)
+        leakage = powers / powers.sum(axis=1, keepdims=True)
+        self.bands = Bands(centers_hz, widths_hz, rates_hz, control_step(self.sample_rate), period, leakage)
 
-    def _wire(self, channels: int) -> tuple[Wiring, int, tuple[Line, Line], list[list[Line]]]:
-        wiring = Wiring(channels)
-        source = wiring.line(Fraction(1))
-        bands = self._analyse(wiring, source)
-        analysis_steps = len(wiring.steps)
-        return wiring, analysis_steps, (source, self._synthesise(wiring, bands)), bands
+    def _wire(self, channels: int) -> tuple[StepGraph, int, tuple[Line, Line], list[list[Line]]]:
+        graph = StepGraph(channels)
+        source = graph.line(Fraction(1))
+        bands = self._analyse(graph, source)
+        analysis_steps = len(graph.steps)
+        return graph, analysis_steps, (source, self._synthesise(graph, bands)), bands
 
-    def start(self, rack: Rack, channels: int) -> Stage:
-        wiring, analysis_steps, ends, lines = self._wire(channels)
+    def start(self, channels: int) -> MultirateBank:
+        graph, analysis_steps, ends, lines = self._wire(channels)
         bands = [
             Band(parts, scale, self.has_real_bands, band.is_reversed)
             for parts, scale, band in zip(lines, self._scales, self.slices, strict=True)
         ]
-        state = MultirateBank(rack, wiring, analysis_steps, ends, bands, self.bands.step)
-        return Stage(run_multirate, state, channels, self.settle + 2 * self.bands.step)
+        return MultirateBank(graph, analysis_steps, ends, bands, self.bands.step)
+
+    def memory(self) -> int:
+        return self.settle + 2 * self.bands.step
 
     def band_shapes(self, hz: Doubles) -> Doubles:
         shapes: Doubles = self._gains(2 * np.pi * hz / self.sample_rate) * self._scales[:, None]
         return shapes
 
     def cost(self) -> Cost:
-        wiring = self._wire(1)[0]
-        return Cost(round(wiring.multiplications, 1), round(wiring.memory))
+        graph = self._wire(1)[0]
+        return Cost(round(graph.multiplications, 1), round(graph.memory))

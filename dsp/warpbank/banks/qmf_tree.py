@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._core.params import Choice, NumberOr
 from ..kernels.lines import Line
-from ..kernels.step_graph import Wiring
+from ..kernels.step_graph import StepGraph
 from .base import Doubles, Whole
 from .multirate_family import MultirateFamily, Slice
 from .two_channel import Johnston, Paraunitary, Reduced, TwoChannel
@@ -63,23 +63,23 @@ class QmfTreeBank(MultirateFamily):
         sides = [[self._pair.lowpass_gain(omega * 2**n + np.pi * side) for side in (0, 1)] for n in range(self.levels)]
         return np.array([np.prod([sides[n][side] for n, side in enumerate(path)], axis=0) for path in self._paths])
 
-    def _analyse(self, wiring: Wiring, source: Line) -> list[list[Line]]:
+    def _analyse(self, graph: StepGraph, source: Line) -> list[list[Line]]:
         def leaves(path: Path, line: Line) -> dict[Path, Line]:
             if not self._is_split(path):
                 return {path: line}
-            low, high = self._pair.split(wiring, line)
+            low, high = self._pair.split(graph, line)
             return leaves((*path, 0), low) | leaves((*path, 1), high)
 
         lines = leaves((), source)
         return [[lines[path]] for path in self._paths]
 
-    def _synthesise(self, wiring: Wiring, bands: list[list[Line]]) -> Line:
+    def _synthesise(self, graph: StepGraph, bands: list[list[Line]]) -> Line:
         def merged(path: Path) -> Line:
             if not self._is_split(path):
                 return bands[self._paths.index(path)][0]
             low, high = (*path, 0), (*path, 1)
             waiting = self._delay_below(low) - self._delay_below(high)
-            return self._pair.merge(wiring, merged(low), wiring.delay(merged(high), waiting))
+            return self._pair.merge(graph, merged(low), graph.delay(merged(high), waiting))
 
         return merged(())
 

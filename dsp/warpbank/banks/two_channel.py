@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..design import qmf
 from ..design.spectrum import fir_gain
 from ..kernels.lines import Line
-from ..kernels.step_graph import Wiring
+from ..kernels.step_graph import StepGraph
 from .base import Doubles
 from .stored import stored
 
@@ -22,21 +22,21 @@ class TwoChannel(ABC):
 
     ringing: int  # the length of the lowpass's impulse response
 
-    def split(self, wiring: Wiring, source: Line) -> list[Line]:
+    def split(self, graph: StepGraph, source: Line) -> list[Line]:
         """The low band, and the high band with its spectrum reversed."""
-        return self._to_bands(wiring, [wiring.pick(source, wiring.line(source.rate / 2), delay) for delay in (0, 1)])
+        return self._to_bands(graph, [graph.pick(source, graph.line(source.rate / 2), delay) for delay in (0, 1)])
 
-    def merge(self, wiring: Wiring, low: Line, high: Line) -> Line:
-        output = wiring.line(2 * low.rate)
-        for delay, phase in enumerate(self._to_phases(wiring, low, high)):
-            wiring.pick(phase, output, delay)
+    def merge(self, graph: StepGraph, low: Line, high: Line) -> Line:
+        output = graph.line(2 * low.rate)
+        for delay, phase in enumerate(self._to_phases(graph, low, high)):
+            graph.pick(phase, output, delay)
         return output
 
     @abstractmethod
-    def _to_bands(self, wiring: Wiring, phases: list[Line]) -> list[Line]: ...
+    def _to_bands(self, graph: StepGraph, phases: list[Line]) -> list[Line]: ...
 
     @abstractmethod
-    def _to_phases(self, wiring: Wiring, low: Line, high: Line) -> list[Line]: ...
+    def _to_phases(self, graph: StepGraph, low: Line, high: Line) -> list[Line]: ...
 
     @abstractmethod
     def lowpass_gain(self, omega: Doubles) -> Doubles:
@@ -50,23 +50,23 @@ class _Mirrored(TwoChannel):
     """H(z) and H(-z), then 2·H(z) and -2·H(-z). They share the polyphase parts of H."""
 
     @abstractmethod
-    def _filter(self, wiring: Wiring, source: Line, phase: int) -> Line: ...
+    def _filter(self, graph: StepGraph, source: Line, phase: int) -> Line: ...
 
-    def _to_bands(self, wiring: Wiring, phases: list[Line]) -> list[Line]:
-        filtered = [self._filter(wiring, line, phase) for phase, line in enumerate(phases)]
-        return wiring.mix(filtered, np.array([[1.0, 1], [1, -1]]))
+    def _to_bands(self, graph: StepGraph, phases: list[Line]) -> list[Line]:
+        filtered = [self._filter(graph, line, phase) for phase, line in enumerate(phases)]
+        return graph.mix(filtered, np.array([[1.0, 1], [1, -1]]))
 
-    def _to_phases(self, wiring: Wiring, low: Line, high: Line) -> list[Line]:
-        mixed = wiring.mix([low, high], np.array([[2.0, -2], [2, 2]]))
-        return [self._filter(wiring, line, phase) for phase, line in enumerate(mixed)]
+    def _to_phases(self, graph: StepGraph, low: Line, high: Line) -> list[Line]:
+        mixed = graph.mix([low, high], np.array([[2.0, -2], [2, 2]]))
+        return [self._filter(graph, line, phase) for phase, line in enumerate(mixed)]
 
 
 class Johnston(_Mirrored):
     def __init__(self, taps: int) -> None:
         (self._lowpass,), self.ringing = stored(qmf.johnston, taps), taps
 
-    def _filter(self, wiring: Wiring, source: Line, phase: int) -> Line:
-        return wiring.fir(source, self._lowpass[phase::2])
+    def _filter(self, graph: StepGraph, source: Line, phase: int) -> Line:
+        return graph.fir(source, self._lowpass[phase::2])
 
     def lowpass_gain(self, omega: Doubles) -> Doubles:
         return fir_gain(self._lowpass, omega)
@@ -82,10 +82,10 @@ class Reduced(_Mirrored):
         self._direct, self._poles, self._residues = qmf.balanced_reduction(stored(qmf.johnston, taps)[0], taps // 2)
         self.ringing = math.ceil((np.log(_FORGOTTEN / np.abs(self._residues)) / np.log(np.abs(self._poles))).max())
 
-    def _filter(self, wiring: Wiring, source: Line, phase: int) -> Line:
+    def _filter(self, graph: StepGraph, source: Line, phase: int) -> Line:
         """Every other sample of a mode is a mode with its pole squared."""
         direct = self._residues.sum().real if phase else self._direct
-        return wiring.modes(source, direct, self._poles**2, self._residues * self._poles ** (1 + phase))
+        return graph.modes(source, direct, self._poles**2, self._residues * self._poles ** (1 + phase))
 
     def lowpass_gain(self, omega: Doubles) -> Doubles:
         z = np.exp(1j * omega)[:, None]
@@ -106,12 +106,12 @@ class Paraunitary(TwoChannel):
             self._angles = np.rint(self._angles * 2**angle_bits) / 2**angle_bits
         self._filters = math.sqrt(2) * qmf.lattice_filters(self._angles)
 
-    def _to_bands(self, wiring: Wiring, phases: list[Line]) -> list[Line]:
-        return wiring.lattice(phases, self._angles)
+    def _to_bands(self, graph: StepGraph, phases: list[Line]) -> list[Line]:
+        return graph.lattice(phases, self._angles)
 
-    def _to_phases(self, wiring: Wiring, low: Line, high: Line) -> list[Line]:
+    def _to_phases(self, graph: StepGraph, low: Line, high: Line) -> list[Line]:
         """Exchanging the two signals turns each rotation the other way, and delays the other signal."""
-        return wiring.lattice([high, low], self._angles[::-1])
+        return graph.lattice([high, low], self._angles[::-1])
 
     def lowpass_gain(self, omega: Doubles) -> Doubles:
         return fir_gain(self._filters[0], omega)

@@ -8,29 +8,29 @@ import numpy as np
 
 from .._core.errors import WarpbankError
 from .._core.params import Automatic, Choice
-from .._engine.slot import Stage, stage_entry
-from .._host.rack import Rack
 from ..design import compensators
 from ..design.prototype import design_prototype
 from ..design.structures import STRUCTURES, published_cost, structure_cost
 from ..kernels.branches import Branches
-from ..kernels.warped import Warped, run_warped
+from ..kernels.warped import WARPED_KERNELS, Warped
 from .base import Cost, Doubles
 from .warped_family import WarpedFamily
 
 _MOST_BRANCH_COST = Cost(100_000, 2**22)
 
 
-def _blur(prototype: Doubles, size: int) -> Doubles:
+def _leakage(prototype: Doubles, size: int) -> Doubles:
     """Analysis and synthesis each filter once, so a band responds with the prototype's power."""
     power = np.abs(np.fft.fft(prototype)[:: prototype.size // size]) ** 2 / size
     centre, band = np.ogrid[: size // 2 + 1, : size // 2 + 1]
     mirrored = power[(centre + band) % size] * (band % (size // 2) != 0)
-    blur: Doubles = power[(centre - band) % size] + mirrored
-    return blur
+    leakage: Doubles = power[(centre - band) % size] + mirrored
+    return leakage
 
 
 class WarpedBank(WarpedFamily):
+    kernels = WARPED_KERNELS
+
     overlap = Choice(1, [1, 2, 3, 4], help="The prototype's length, in sizes: longer gives sharper bands")
     hop = Automatic(1, 256, "samples", whole=True, help="The decimation of the subbands")
     structure = Choice("post-filter", STRUCTURES, help="Where the compensator stands; the others cost more")
@@ -46,7 +46,7 @@ class WarpedBank(WarpedFamily):
             self.notices += (f"the {self.structure} structure uses the cascade compensator, not {self.compensation!r}",)
         self._compensate(sections, self._kind, least_depth=int(self._branched))
         self.latency = self.compensator.latency + self.allpass.tap_delay * sections
-        self._lay_out_bands(hop, _blur(self.window, self.size))
+        self._lay_out_bands(hop, _leakage(self.window, self.size))
         if self._branched and np.greater(self._synthesis_cost(), _MOST_BRANCH_COST).any():
             raise WarpbankError(
                 f"the {self.structure} structure is too costly with {sections} sections at depth "
@@ -62,18 +62,13 @@ class WarpedBank(WarpedFamily):
         if settings["hop"] != "auto" and settings["hop"] > settings["size"] // 2:
             raise WarpbankError(f"bank.hop must be at most half of bank.size, {settings['size'] // 2}")
 
-    @classmethod
-    def compile(cls) -> None:
-        stage_entry(run_warped, Warped)
-
-    def start(self, rack: Rack, channels: int) -> Stage:
+    def start(self, channels: int) -> Warped:
         taps = np.arange(self.window.size)
         waiting = self._branched * self.allpass.order * int(self.compensator.depth) * taps[::-1]
         synthesis = self._chain(channels, self.allpass.tap_delay * taps + waiting)
         chained = self.structure == "chained"
         branches = Branches(synthesis, self.compensator.section, chained, channels) if self._branched else None
-        state = Warped(self._front_end(rack, channels, not self._branched), synthesis, self.bands.hop, branches)
-        return Stage(run_warped, state, channels, self._settle())
+        return Warped(self._front_end(channels, not self._branched), synthesis, self.bands.hop, branches)
 
     def _structure_cost(self, structure: str, design: compensators.Compensator) -> Cost:
         shape = self.window.size, self.bands.hop, int(design.depth)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from .._core.errors import WarpbankError
 from .._core.params import Automatic, Choice
-from .._host.rack import Rack
 from .._jit.vector import BLOCK
 from ..design import compensators
 from ..design.spectrum import fir_gain
@@ -27,6 +26,8 @@ _OVERFLOW_DB = 400.0
 
 
 class WarpedFamily(Bank):
+    compiles_early = True
+
     size = Choice(64, [2**n for n in range(3, 10)], help="Gives size/2 + 1 bands")
     warp = WarpParam("bark", help="How the bands are spaced")
     compensation = Choice("matched", ["matched", "cascade", "allpass", "none"], help="How the phase is equalised")
@@ -71,7 +72,7 @@ class WarpedFamily(Bank):
                 raise WarpbankError(f"{cause}, which would overflow; {cure}")
             self.notices += (f"{cause}{', and is turned down by as much' * self._safe}; {cure}",)
 
-    def _lay_out_bands(self, hop: int, blur: Doubles) -> None:
+    def _lay_out_bands(self, hop: int, leakage: Doubles) -> None:
         """A comb is known by its lowest tooth, and is as wide as all of its teeth together."""
         theta = np.linspace(0, np.pi, self.size // 2 + 1)
         turns = range(self.allpass.teeth)
@@ -82,24 +83,24 @@ class WarpedFamily(Bank):
         widths_hz[-1] *= 1 + (len(teeth) > 1)  # but a comb's top band is calibrated on a sine
         step = control_step(self.sample_rate)
         rates_hz = np.full(omega.size, self.sample_rate / hop)
-        self.bands = Bands(omega * self.sample_rate / (2 * np.pi), widths_hz, rates_hz, step, hop, blur)
+        self.bands = Bands(omega * self.sample_rate / (2 * np.pi), widths_hz, rates_hz, step, hop, leakage)
 
     def _chain(self, channels: int, delays: NDArray[np.int64]) -> AllpassChain:
         return AllpassChain(
             self.allpass.real_poles, self.allpass.pole_pairs, delays, channels, min(self.bands.step, BLOCK)
         )
 
-    def _front_end(self, rack: Rack, channels: int, post_filter: bool = True) -> FrontEnd:
+    def _front_end(self, channels: int, post_filter: bool = True) -> FrontEnd:
         design = self.compensator
         filters = (
             LongFir(design.taps, design.taps_delay, channels),
             SparseCascade(design.section if post_filter else [], self._sections, channels),
         )
         chain = self._chain(channels, self.allpass.tap_delay * np.arange(self.window.size)[::-1])
-        return FrontEnd(rack, chain, filters, self.window, self.size, self.bands.step, self.allpass.teeth > 1)
+        return FrontEnd(chain, filters, self.window, self.size, self.bands.step, self.allpass.teeth > 1)
 
-    def _settle(self) -> int:
-        """Frames until the bank has forgotten its start. Time-varying gains can pass two chains' worth."""
+    def memory(self) -> int:
+        """Time-varying gains can pass two chains' worth."""
         sections = self.window.size - 1
         chains = compensators.chain_memory(self.allpass, sections) + 2 * self.allpass.tap_delay * sections
         return chains + self.compensator.memory + 2 * self.bands.step

@@ -9,11 +9,9 @@ from numpy.typing import NDArray
 
 from .._core.errors import WarpbankError
 from .._core.params import Choice
-from .._engine.slot import Stage, stage_entry
-from .._host.rack import Rack
 from .._jit.vector import PHASES
 from ..design import compensators, fir
-from ..kernels.warped_fir import TapDesign, WarpedFir, run_warped_fir
+from ..kernels.warped_fir import WARPED_FIR_KERNELS, TapDesign, WarpedFir
 from .base import Cost, Doubles
 from .warp_setting import is_unpaired
 from .warped_family import WarpedFamily
@@ -21,7 +19,7 @@ from .warped_family import WarpedFamily
 
 @functools.cache
 def _tap_design(size: int, phase: str) -> tuple[tuple[Doubles, Doubles], TapDesign, Doubles]:
-    """The maps from gains to taps, the same as the kernel takes them, and the bands' blur."""
+    """The maps from gains to taps, the same as the kernel takes them, and the bands' leakage."""
     bands = size // 2 + 1
     if phase == "minimum":  # joined in dB, the gains are met at the centres
         maps = fir.minimum_phase_maps(size)
@@ -33,6 +31,7 @@ def _tap_design(size: int, phase: str) -> tuple[tuple[Doubles, Doubles], TapDesi
 
 
 class WarpedFirBank(WarpedFamily):
+    kernels = WARPED_FIR_KERNELS
     has_subbands = False
 
     phase = Choice("linear", ["linear", "minimum"], help="Minimum phase needs no compensator, and has no latency")
@@ -45,8 +44,8 @@ class WarpedFirBank(WarpedFamily):
         else:
             self._sections, self.compensator = 0, compensators.Compensator(0, 0, 0, 0)
         self.latency = self.compensator.latency + self.allpass.tap_delay * (self.size - self._sections)
-        self._maps, self._design, blur = _tap_design(self.size, self.phase)
-        self._lay_out_bands(1, blur)
+        self._maps, self._design, leakage = _tap_design(self.size, self.phase)
+        self._lay_out_bands(1, leakage)
 
     @classmethod
     def check(cls, settings: Mapping[str, Any]) -> None:
@@ -54,13 +53,8 @@ class WarpedFirBank(WarpedFamily):
         if is_unpaired(settings):
             raise WarpbankError("bank.warp: unpaired poles are for analysing subbands; use bank.kind 'warped'")
 
-    @classmethod
-    def compile(cls) -> None:
-        stage_entry(run_warped_fir, WarpedFir)
-
-    def start(self, rack: Rack, channels: int) -> Stage:
-        state = WarpedFir(self._front_end(rack, channels), self._design)
-        return Stage(run_warped_fir, state, channels, self._settle())
+    def start(self, channels: int) -> WarpedFir:
+        return WarpedFir(self._front_end(channels), self._design)
 
     def cost(self) -> Cost:
         """With levels measured at every fourth frame, and gains that move."""

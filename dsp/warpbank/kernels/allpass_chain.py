@@ -1,5 +1,9 @@
 """Chains of identical allpass sections, run as a wavefront.
 
+    tap_n(z) = A(z)^n · x(z),    A(z) = Π (1/z - conj(a)) / (1 - a/z) over the poles a
+
+This is the allpass transformation of order K of Kappelan, Strauß and Vary.
+
 Tap n at time t needs tap n-1 at t and tap n at t-1, so neither sections nor samples can run side by
 side. Diagonals can. A tile of up to 64 frames is held as `Phases`, and in step k, lane j passes its
 four frames through section k - j, then hands the filter's memory to lane j + 1. The result is
@@ -36,6 +40,8 @@ from .._jit.vector import (
     store_phases,
     take_lane,
 )
+
+_A1, _A2 = range(2)  # the columns of `pole_pairs`
 
 
 class TapDelays(Struct):
@@ -152,7 +158,7 @@ def _any_order(chain: AllpassChain, channel: int, step: int, x: Phases) -> Phase
         value = chain.real_poles.size + 2 * pair
         older = shift_in(load(handed_on, (step, value)), memory[channel, step, value])
         w = shift_in(load(handed_on, (step, value + 1)), memory[channel, step, value + 1])
-        x, older, w = _second_order(x, older, w, splat(pairs[pair, 0]), splat(pairs[pair, 1]))
+        x, older, w = _second_order(x, older, w, splat(pairs[pair, _A1]), splat(pairs[pair, _A2]))
         store(handed_on, (step + 1, value), older)
         store(handed_on, (step + 1, value + 1), w)
     return x
@@ -233,14 +239,14 @@ def delay_taps(chain: AllpassChain, channel: int, taps: Floats3, clock: int) -> 
 
 
 @helper
-def spread(chain: AllpassChain, channel: int, tile: Floats1, taps: Floats3, clock: int, complete: bool) -> None:
+def fill_taps(chain: AllpassChain, channel: int, tile: Floats1, taps: Floats3, clock: int, complete: bool) -> None:
     """taps[n] = tile · A^n, each then delayed. `clock` is the time of the tile's first frame."""
     _sweep(chain, channel, taps, tile, False, complete)
     delay_taps(chain, channel, taps, clock)
 
 
 @helper
-def gather(chain: AllpassChain, channel: int, taps: Floats3, tile: Floats1, clock: int, complete: bool) -> None:
+def sum_taps(chain: AllpassChain, channel: int, taps: Floats3, tile: Floats1, clock: int, complete: bool) -> None:
     """tile = sum of delayed taps[n] · A^(count-1-n), by Horner's rule. Lanes with no tap must be zero."""
     delay_taps(chain, channel, taps, clock)
     _sweep(chain, channel, taps, tile, True, complete)
@@ -262,7 +268,7 @@ def weighted_sum(chain: AllpassChain, taps: Floats3, weights: Floats1) -> Phases
 
 
 @inline
-def spread_and_sum(
+def fill_and_weigh(
     chain: AllpassChain,
     channel: int,
     tile: Floats1,
@@ -271,7 +277,7 @@ def spread_and_sum(
     both: bool,
     complete: bool,
 ) -> tuple[Phases, Phases]:
-    """`spread` and a `weighted_sum` or two in one pass, for first-order chains. Keeps only the taps' last phase."""
+    """`fill_taps` and a `weighted_sum` or two in one pass, for first-order chains. Keeps only the taps' last phase."""
     memory = view(chain.memory, channel, (steps_of(chain),))
     taps, handed_on = rows_of(taps, PHASES), rows_of(chain.handed_on, 1)
     count, pole, w = chain.count, splat(chain.real_poles[0]), splat(0.0)

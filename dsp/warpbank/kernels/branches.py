@@ -1,5 +1,7 @@
 """The `direct` and `chained` synthesis of Parfieniuk and Petrovsky, figs. 3a and 3b.
 
+    y(z) = sum over n of C(z)^n · z^-delay[n] · tap_n(z)
+
 Tap n has passed n allpass sections, so it takes n compensating ones, and a delay for the rest.
 """
 

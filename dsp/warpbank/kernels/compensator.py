@@ -1,6 +1,10 @@
 """The filters that equalise a chain's phase: one long FIR, or a cascade of sparse stages.
 
-Both follow the tile rule of `chain`: they may run a tile again until it is complete.
+    C(z) · A(z)^N ≈ z^-latency
+
+The long FIR is the chain's impulse response, reversed in time. The cascade repeats, for each section,
+the compensator of depth d of Parfieniuk and Petrovsky: for a pole a, it leaves z^-d - a^d.
+`design.compensators` makes both. They follow the tile rule of `allpass_chain`.
 """
 
 from collections.abc import Sequence
@@ -15,6 +19,9 @@ from .._jit.vector import BLOCK, LANES, load, splat, store, whole_vectors
 
 Terms = Sequence[tuple[int, float]]
 """(delay, coefficient) pairs."""
+
+# The columns of a cascade's `stages`: where its two kinds of term start, where they end, and its input's history.
+_FORWARD, _FEEDBACK, _END, _HISTORY = range(4)
 
 
 class LongFir(Struct):
@@ -33,7 +40,7 @@ class SparseCascade(Struct):
     """One section, repeated. Its stages give y = sum b·x[t - d] + sum a·y[t - d], feedback at d ≥ 16."""
 
     repeats: int
-    stages: Ints2  # [stage, (first term, first feedback term, end, history of its input)]
+    stages: Ints2  # [stage, column]
     delays: Ints1
     coefficients: Floats1
     lines: Floats2  # [channel]: for each stage in turn, its input's history and then the tile
@@ -50,7 +57,7 @@ class SparseCascade(Struct):
         self.stages = aligned(np.reshape(stages, (-1, 4)), np.int64)
         self.delays = aligned([delay for delay, _ in terms], np.int64)
         self.coefficients = aligned([coefficient for _, coefficient in terms])
-        self.lines = zeros(channels, (repeats + 1) * sum(stage[3] + BLOCK for stage in stages))
+        self.lines = zeros(channels, (repeats + 1) * sum(stage[_HISTORY] + BLOCK for stage in stages))
 
 
 @helper
@@ -87,13 +94,13 @@ def run_cascade(cascade: SparseCascade, channel: int, tile: Floats1, frames: int
     if cascade.repeats == 0:
         return
     stages, delays, coefficients, lines = (cascade.stages, cascade.delays, cascade.coefficients, cascade.lines[channel])
-    x = stages[0, 3]
+    x = stages[0, _HISTORY]
     copy(lines, x, tile, 0, BLOCK)
     for _ in range(cascade.repeats):
         for stage in range(len(stages)):
-            y = x + BLOCK + stages[stage + 1 if stage + 1 < len(stages) else 0, 3]
+            y = x + BLOCK + stages[stage + 1 if stage + 1 < len(stages) else 0, _HISTORY]
             y0 = y1 = y2 = y3 = splat(0.0)
-            for term in range(np.uint64(stages[stage, 0]), np.uint64(stages[stage, 1])):
+            for term in range(np.uint64(stages[stage, _FORWARD]), np.uint64(stages[stage, _FEEDBACK])):
                 b, at = splat(coefficients[term]), x - delays[term]
                 y0, y1 = y0 + b * load(lines, at), y1 + b * load(lines, at + LANES)
                 y2, y3 = y2 + b * load(lines, at + 2 * LANES), y3 + b * load(lines, at + 3 * LANES)
@@ -101,9 +108,9 @@ def run_cascade(cascade: SparseCascade, channel: int, tile: Floats1, frames: int
             store(lines, y + LANES, y1)
             store(lines, y + 2 * LANES, y2)
             store(lines, y + 3 * LANES, y3)
-            for at in range(y, y + frames if stages[stage, 1] < stages[stage, 2] else y, LANES):
+            for at in range(y, y + frames if stages[stage, _FEEDBACK] < stages[stage, _END] else y, LANES):
                 total = load(lines, at)
-                for term in range(np.uint64(stages[stage, 1]), np.uint64(stages[stage, 2])):
+                for term in range(np.uint64(stages[stage, _FEEDBACK]), np.uint64(stages[stage, _END])):
                     total += coefficients[term] * load(lines, at - delays[term])
                 store(lines, at, total)
             x = y

@@ -1,6 +1,9 @@
 """Real FFTs of sixteen frames at once: a lane is a frame, so there are no shuffles.
 
-A frame of M real values is packed as M/2 complex ones, transformed by radix-4 passes, and unpacked.
+    X[k] = sum over n of x[n] · exp(-2πi·k·n / M)
+
+A frame of M real values is packed as M/2 complex ones, transformed by Cooley and Tukey's radix-4
+passes, decimated in time, and unpacked.
 Complex rows are `[index, 0]` (real) and `[index, 1]` (imaginary).
 """
 

@@ -1,15 +1,19 @@
-"""A critically sampled bank: analysis steps, plugins on bands that each have their own rate, synthesis steps."""
+"""A critically sampled bank: analysis steps, gains on bands that each have their own rate, synthesis steps.
+
+    band_k = (h_k * x) taken at the band's rate,    y = sum over k of f_k * (gain_k · band_k, expanded)
+
+Each family in `banks` joins its filters h and f from `steps`, and names its paper.
+"""
 
 import numpy as np
 
-from .._host.instance import is_steady
-from .._host.rack import Group, Rack, run_signal_unit, update_gains
 from .._jit.compiler import helper, inline, kernel
-from .._jit.dispatch import call
+from .._jit.internals.dispatch import call
 from .._jit.memory import copy
-from .._jit.structs import Floats2, Floats4, Struct, zeros
+from .._jit.structs import Floats2, Struct
+from .band_data import BandData, BankKernels
 from .lines import Line, move_on, samples_by
-from .step_graph import Step, Wiring
+from .step_graph import Step, StepGraph
 
 
 class Band(Struct):
@@ -26,7 +30,6 @@ class Band(Struct):
 
 
 class MultirateBank(Struct):
-    rack: Rack
     lines: list[Line]
     steps: list[Step]
     analysis_steps: int
@@ -34,107 +37,15 @@ class MultirateBank(Struct):
     output: Line
     bands: list[Band]
     step: int  # frames in a control step
-    clock: int
-    newest: Floats4  # [group, channel, band, (the last sample heard, its power)]
+    clock: int  # the time of the first of the newest frames
+    frames: int  # how many those are
 
     def __init__(
-        self, rack: Rack, wiring: Wiring, analysis_steps: int, ends: tuple[Line, Line], bands: list[Band], step: int
+        self, graph: StepGraph, analysis_steps: int, ends: tuple[Line, Line], bands: list[Band], step: int
     ) -> None:
-        self.rack, self.lines, self.bands, self.step = rack, wiring.lines, bands, step
-        self.steps, self.analysis_steps = [Step(state) for state in wiring.steps], analysis_steps
+        self.lines, self.bands, self.step = graph.lines, bands, step
+        self.steps, self.analysis_steps = [Step(state) for state in graph.steps], analysis_steps
         self.input, self.output = ends
-        self.newest = zeros(len(rack.groups), wiring.channels, len(bands), 2)
-
-
-@helper
-def _listen(band: Band, channel: int, total: np.float32, newest: Floats2, index: int) -> np.float32:
-    """Add the new samples' power to `total`. At a centred band's centre, two neighbours are in quadrature."""
-    real, imaginary, scale = band.real, band.imaginary, np.float32(band.scale)
-    before, power = newest[index, 0], newest[index, 1]
-    for i in range(real.count):
-        x = scale * real.samples[channel, np.uint64(real.at + i)]
-        y = before if band.is_centred else np.float32(0)
-        if band.is_complex:
-            y = scale * imaginary.samples[channel, np.uint64(imaginary.at + i)]
-        before, power = x, x * x + y * y
-        total += power
-    newest[index, 0], newest[index, 1] = before, power
-    return total
-
-
-@helper
-def _average_power(bank: MultirateBank, group: Group, group_index: int) -> None:
-    """A slow band may have had no sample in the last control step. Then its level stays as it was."""
-    power, newest = group.power, bank.newest[group_index]
-    for index in range(len(bank.bands)):
-        line = bank.bands[index].real
-        count = line.first - samples_by(line, bank.clock - bank.step)
-        for channel in range(len(power)):
-            power[channel, index] = power[channel, index] / count if count else newest[channel, index, 1]
-    group.heard = 1.0
-
-
-@helper
-def _ramp(line: Line, channel: int, previous: float, current: float, origin: int, step: int) -> None:
-    slope = (current - previous) / (step * line.up)
-    elapsed = line.first * line.down - origin * line.up
-    for i in range(line.count):
-        line.samples[channel, np.uint64(line.at + i)] *= previous + slope * (elapsed + i * line.down)
-
-
-@helper
-def _apply_gains(bank: MultirateBank, group: Group, group_index: int) -> None:
-    origin = bank.clock - bank.clock % bank.step
-    if origin == bank.clock:
-        if group.listening:
-            _average_power(bank, group, group_index)
-        update_gains(group, bank.step)
-    power = group.power
-    for index in range(len(bank.bands)):
-        band = bank.bands[index]
-        for channel in range(len(power)):
-            if group.listening:
-                newest = bank.newest[group_index, channel]
-                power[channel, index] = _listen(band, channel, power[channel, index], newest, index)
-            previous, current = float(group.previous[channel, index]), float(group.current[channel, index])
-            for part in range(1 + band.is_complex):
-                _ramp(band.imaginary if part else band.real, channel, previous, current, origin, bank.step)
-
-
-@inline
-def _scale_at(band: Band, i: int) -> float:
-    """Alternating signs turn a reversed spectrum the right way up."""
-    return -band.scale if band.is_reversed & (band.real.first + i) else band.scale
-
-
-@helper
-def _apply_signals(bank: MultirateBank, group: Group, frames: int) -> None:
-    samples, bands = group.samples, bank.bands
-    for index in range(len(bands)):
-        band = bands[index]
-        real, imaginary = band.real, band.imaginary
-        for channel in range(len(samples)):
-            for i in range(real.count):
-                y = band.is_complex * imaginary.samples[channel, imaginary.at + i]
-                samples[channel, index, i] = complex(real.samples[channel, real.at + i], y) * _scale_at(band, i)
-    for unit_index in range(len(group.signal_units)):
-        unit, done = group.signal_units[unit_index], 0
-        while done < frames:
-            span = frames - done if is_steady(unit.hosted) else 1
-            for index in range(len(bands)):
-                line = bands[index].real
-                first = samples_by(line, bank.clock + done)
-                group.firsts[index] = first - line.first
-                group.counts[index] = samples_by(line, bank.clock + done + span) - first
-            run_signal_unit(unit, group, span)
-            done += span
-    for index in range(len(bands)):
-        band = bands[index]
-        real, imaginary = band.real, band.imaginary
-        for channel in range(len(samples)):
-            for i in range(real.count):  # in a real band, the real part overwrites the imaginary one
-                imaginary.samples[channel, imaginary.at + i] = samples[channel, index, i].imag / _scale_at(band, i)
-                real.samples[channel, real.at + i] = samples[channel, index, i].real / _scale_at(band, i)
 
 
 @inline
@@ -145,22 +56,101 @@ def _run_steps(bank: MultirateBank, first: int, stop: int, channels: int) -> Non
 
 
 @kernel
-def run_multirate(bank: MultirateBank, block: Floats2, start: int, stop: int) -> None:
-    channels, groups = len(block), bank.rack.groups
-    while start < stop:
-        frames = min(stop - start, bank.step - bank.clock % bank.step)
-        for index in range(len(bank.lines)):
-            move_on(bank.lines[index], bank.clock + frames)
-        for channel in range(channels):
-            copy(bank.input.samples, (channel, bank.input.at), block, (channel, start), frames)
-        _run_steps(bank, 0, bank.analysis_steps, channels)
-        for index in range(len(groups)):
-            if len(groups[index].gain_units):
-                _apply_gains(bank, groups[index], index)
-            if len(groups[index].signal_units):
-                _apply_signals(bank, groups[index], frames)
-        _run_steps(bank, bank.analysis_steps, len(bank.steps), channels)
-        for channel in range(channels):
-            copy(block, (channel, start), bank.output.samples, (channel, bank.output.at), frames)
-        bank.clock += frames
-        start += frames
+def _analyse(bank: MultirateBank, block: Floats2, start: int, stop: int) -> None:
+    bank.clock, bank.frames = bank.clock + bank.frames, stop - start
+    for index in range(len(bank.lines)):
+        move_on(bank.lines[index], bank.clock + bank.frames)
+    for channel in range(len(block)):
+        copy(bank.input.samples, (channel, bank.input.at), block, (channel, start), bank.frames)
+    _run_steps(bank, 0, bank.analysis_steps, len(block))
+
+
+@helper
+def _listen(band: Band, data: BandData, channel: int, index: int) -> None:
+    """Add the new samples' power. At a centred band's centre, two neighbours are in quadrature."""
+    real, imaginary, scale, here = band.real, band.imaginary, np.float32(band.scale), (channel, index)
+    before, power, total = data.last_sample[here], data.last_power[here], data.power[here]
+    for i in range(real.count):
+        x = scale * real.samples[channel, np.uint64(real.at + i)]
+        y = before if band.is_centred else np.float32(0)
+        if band.is_complex:
+            y = scale * imaginary.samples[channel, np.uint64(imaginary.at + i)]
+        before, power = x, x * x + y * y
+        total += power
+    data.last_sample[here], data.last_power[here], data.power[here] = before, power, total
+
+
+@helper
+def _average_power(bank: MultirateBank, data: BandData, origin: int) -> None:
+    """At the end of a control step. A slow band may have had no sample in it, and then keeps its level."""
+    power = data.power
+    for index in range(len(bank.bands)):
+        line = bank.bands[index].real
+        count = line.first + line.count - samples_by(line, origin)
+        for channel in range(len(power)):
+            power[channel, index] = power[channel, index] / count if count else data.last_power[channel, index]
+    data.heard = 1.0
+
+
+@helper
+def _ramp(line: Line, channel: int, previous: float, current: float, origin: int, step: int) -> None:
+    slope = (current - previous) / (step * line.up)
+    elapsed = line.first * line.down - origin * line.up
+    for i in range(line.count):
+        line.samples[channel, np.uint64(line.at + i)] *= previous + slope * (elapsed + i * line.down)
+
+
+@kernel
+def _apply_gains(bank: MultirateBank, data: BandData) -> None:
+    origin = bank.clock - bank.clock % bank.step
+    for index in range(len(bank.bands)):
+        band = bank.bands[index]
+        for channel in range(len(data.power)):
+            if data.listening:
+                _listen(band, data, channel, index)
+            previous, current = float(data.previous[channel, index]), float(data.current[channel, index])
+            for part in range(1 + band.is_complex):
+                _ramp(band.imaginary if part else band.real, channel, previous, current, origin, bank.step)
+    if data.listening and bank.clock + bank.frames == origin + bank.step:
+        _average_power(bank, data, origin)
+
+
+@inline
+def _scale_at(band: Band, i: int) -> float:
+    """Alternating signs turn a reversed spectrum the right way up."""
+    return -band.scale if band.is_reversed & (band.real.first + i) else band.scale
+
+
+@kernel
+def _give_subbands(bank: MultirateBank, data: BandData) -> None:
+    samples = data.samples
+    for index in range(len(bank.bands)):
+        band = bank.bands[index]
+        real, imaginary = band.real, band.imaginary
+        data.firsts[index], data.counts[index] = 0, real.count
+        for channel in range(len(samples)):
+            for i in range(real.count):
+                y = band.is_complex * imaginary.samples[channel, imaginary.at + i]
+                samples[channel, index, i] = complex(real.samples[channel, real.at + i], y) * _scale_at(band, i)
+
+
+@kernel
+def _take_subbands(bank: MultirateBank, data: BandData) -> None:
+    samples = data.samples
+    for index in range(len(bank.bands)):
+        band = bank.bands[index]
+        real, imaginary = band.real, band.imaginary
+        for channel in range(len(samples)):
+            for i in range(real.count):  # in a real band, the real part overwrites the imaginary one
+                imaginary.samples[channel, imaginary.at + i] = samples[channel, index, i].imag / _scale_at(band, i)
+                real.samples[channel, real.at + i] = samples[channel, index, i].real / _scale_at(band, i)
+
+
+@kernel
+def _synthesise(bank: MultirateBank, block: Floats2, start: int, stop: int) -> None:
+    _run_steps(bank, bank.analysis_steps, len(bank.steps), len(block))
+    for channel in range(len(block)):
+        copy(block, (channel, start), bank.output.samples, (channel, bank.output.at), stop - start)
+
+
+MULTIRATE_KERNELS = BankKernels(MultirateBank, _analyse, _apply_gains, _give_subbands, _take_subbands, _synthesise)

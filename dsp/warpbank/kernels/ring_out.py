@@ -1,16 +1,16 @@
 """Letting a signal that has broken off ring out, so that its end is no click.
 
-Its newest samples are kept. When it stops, linear prediction carries it on, under a fade.
-"""
+    x[t] = sum over k of weights[k] · x[t - k],    under a fade
 
-import math
+Its newest samples are kept. When it stops, Burg's method fits the weights to them.
+"""
 
 import numpy as np
 
-from .._host.instance import PluginInstance, blend
 from .._jit.compiler import helper
 from .._jit.memory import copy, view
 from .._jit.structs import Doubles1, Floats1, Struct, zeros
+from .smoother import Smoother, aim, jump, step
 
 _KEPT = 256
 _ORDER = 16
@@ -22,13 +22,13 @@ class RingOut(Struct):
     backward: Doubles1
     weights: Doubles1  # [lag]
     bound: float
-    fade_frames: int
-    left: int  # frames of the fade, or -1 while the signal runs
+    fade: Smoother
+    running: int  # whether the signal still comes
 
     def __init__(self, fade_frames: int) -> None:
         self.recent = zeros(_KEPT)
         self.forward, self.backward, self.weights = (zeros(n, dtype=np.float64) for n in (_KEPT, _KEPT, _ORDER + 1))
-        self.fade_frames = fade_frames
+        self.fade = Smoother(fade_frames, 0.0)
 
 
 @helper
@@ -37,13 +37,13 @@ def _make_room(ring: RingOut, count: int) -> None:
 
 
 @helper
-def _remember(ring: RingOut, wet: Floats1, dry: Floats1, share: float) -> None:
+def remember(ring: RingOut, wet: Floats1, dry: Floats1, share: float) -> None:
     """The signal goes on with share · (wet - dry)."""
     _make_room(ring, wet.size)
     room = view(ring.recent, _KEPT - wet.size, (wet.size,))
     for i in range(wet.size):
         room[i] = np.float32(share) * (wet[i] - dry[i])
-    ring.left = -1
+    ring.running = 1
 
 
 @helper
@@ -70,27 +70,18 @@ def _fit(ring: RingOut) -> None:
 
 
 @helper
-def _add_ringing(ring: RingOut, samples: Floats1) -> None:
+def add_ringing(ring: RingOut, samples: Floats1) -> None:
     """Add what the signal would have been, fading."""
-    if ring.left < 0:
+    if ring.running:
         _fit(ring)
-        ring.left = ring.fade_frames
-    for i in range(min(samples.size, ring.left)):
+        jump(ring.fade, 1.0)
+        aim(ring.fade, 0.0)
+        ring.running = 0
+    for i in range(min(samples.size, ring.fade.remaining)):
         predicted = 0.0
         for lag in range(1, _ORDER + 1):
             predicted += ring.weights[lag] * ring.recent[_KEPT - lag]
         predicted = min(max(predicted, -ring.bound), ring.bound)
         _make_room(ring, 1)
         ring.recent[_KEPT - 1] = predicted
-        ring.left -= 1
-        samples[i] += predicted * math.sin(math.pi / 2 * ring.left / ring.fade_frames) ** 2
-
-
-@helper
-def blend_or_ring(hosted: PluginInstance, usable: bool, dry: Floats1, wet: Floats1, added: RingOut) -> None:
-    """Put an insert's result for one channel in `dry`. After a fault, what it was adding rings out."""
-    if usable:
-        _remember(added, wet, dry, hosted.wet)
-        blend(hosted, usable, dry, wet, 0.0, 0.0)
-    else:
-        _add_ringing(added, dry)
+        samples[i] += predicted * step(ring.fade, 1)

@@ -32,11 +32,17 @@ def jump(smoother: Smoother, value: float) -> None:
 
 
 @helper
+def restart(smoother: Smoother, origin: float, target: float) -> None:
+    smoother.value = smoother.origin = origin
+    smoother.target = target
+    smoother.from_rest, smoother.remaining = smoother.remaining == 0, smoother.frames
+
+
+@helper
 def aim(smoother: Smoother, target: float) -> None:
     """Set out for `target` from where it is. Asking again for the same one changes nothing."""
     if target != smoother.target:
-        smoother.origin, smoother.target = smoother.value, target
-        smoother.from_rest, smoother.remaining = smoother.remaining == 0, smoother.frames
+        restart(smoother, smoother.value, target)
 
 
 @helper

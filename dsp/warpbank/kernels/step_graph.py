@@ -8,7 +8,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from .._jit.dispatch import entry_point
+from .._jit.internals.dispatch import entry_point
 from .._jit.structs import Struct
 from . import steps
 from .lines import Line
@@ -31,7 +31,7 @@ class Step(Struct):
         self.entry, self.state = entry_point(_KERNELS[type(state)], state.numba_type, types.int64), state
 
 
-class Wiring:
+class StepGraph:
     """Steps run in the order in which they are added. The costs are for one frame of one channel."""
 
     def __init__(self, channels: int) -> None:

@@ -61,7 +61,10 @@ def run_pick(pick: Pick, channels: int) -> None:
 
 
 class Fir(Struct):
-    """Expand, filter and decimate, in polyphase form: no zero is multiplied, and nothing is thrown away."""
+    """target[n] = sum over k of taps[n·down - k·up] · source[k]
+
+    It expands, filters and decimates in polyphase form: no zero is multiplied, and nothing is thrown away.
+    """
 
     source: Line
     target: Line
@@ -92,7 +95,7 @@ def run_fir(fir: Fir, channels: int) -> None:
 
 
 class Allpasses(Struct):
-    """A cascade of (z^-d - c) / (1 - c·z^-d), with each d a power of two. The arithmetic is float64."""
+    """A cascade of (z^-d - c) / (1 - c·z^-d), with each d a power of two: Löllmann and Vary's sections, in float64."""
 
     source: Line
     target: Line
@@ -156,17 +159,21 @@ def run_modes(modes: Modes, channels: int) -> None:
 
 
 class Lattice(Struct):
-    """Rotations of a pair of signals, with the second delayed by a sample between each and the next."""
+    """(u, v) = R(θ_last) · D · ... · D · R(θ_0) · (x, y): the paraunitary two-channel lattice.
+
+    R rotates the pair, and D delays its second signal by a sample.
+    """
 
     sources: list[Line]
     targets: list[Line]
-    rotations: Floats2  # [stage, (cos, sin)]
+    cosines: Floats1  # [stage]
+    sines: Floats1
     memory: Floats2  # [channel, stage]
     lanes: Floats1
 
     def __init__(self, sources: list[Line], targets: list[Line], angles: NDArray[np.float64]) -> None:
         self.sources, self.targets = sources, targets
-        self.rotations = aligned(np.stack([np.cos(angles), np.sin(angles)], axis=1))
+        self.cosines, self.sines = aligned(np.cos(angles)), aligned(np.sin(angles))
         self.memory, self.lanes = zeros(len(sources[0].samples), angles.size), zeros(LANES)
 
 
@@ -174,17 +181,17 @@ class Lattice(Struct):
 def run_lattice(lattice: Lattice, channels: int) -> None:
     """A lane is a sample. Lanes past the last new sample compute rubbish that is never read."""
     x, y, u, v = lattice.sources[0], lattice.sources[1], lattice.targets[0], lattice.targets[1]
-    rotations, memory, lanes = lattice.rotations, lattice.memory, lattice.lanes
+    cosines, sines, memory, lanes = lattice.cosines, lattice.sines, lattice.memory, lattice.lanes
     for channel in range(channels):
         for i in range(0, x.count, LANES):
             last = np.uint64(min(x.count - i, LANES) - 1)
             a, b = load(x.samples, (channel, x.at + i)), load(y.samples, (channel, y.at + i))
-            for stage in range(len(rotations)):
+            for stage in range(cosines.size):
                 if stage:
                     store(lanes, 0, b)
                     b = shift_in(b, memory[channel, stage])
                     memory[channel, stage] = lanes[last]
-                cos, sin = splat(rotations[stage, 0]), splat(rotations[stage, 1])
+                cos, sin = splat(cosines[stage]), splat(sines[stage])
                 a, b = cos * a + sin * b, cos * b - sin * a
             store(u.samples, (channel, u.at + i), a)
             store(v.samples, (channel, v.at + i), b)

@@ -1,19 +1,25 @@
-"""The `warped` bank: analysis, plugins on the subbands, and synthesis."""
+"""The `warped` bank: a DFT filter bank whose delays are allpass filters.
+
+    y(z) = C(z) · sum over n of A(z)^(N-n) · window[n] · hop · IDFT(gain · band)[n mod size]
+
+The bands come from `front_end`, and are kept at every hop-th frame. With equal gains the sum is
+A(z)^N · x(z), which the compensator C turns into a delay: the post-filter structure of Parfieniuk and Petrovsky.
+"""
 
 import math
 
 import numpy as np
 from numba import types
 
-from .._host.rack import Group, run_signals, update_gains
-from .._jit.compiler import helper, kernel
-from .._jit.dispatch import call, entry_point
-from .._jit.structs import Complexes2, Floats2, Floats3, Floats4, Struct, aligned, zeros
+from .._jit.compiler import helper, inline, kernel
+from .._jit.internals.dispatch import call, entry_point
+from .._jit.structs import Complexes2, Floats1, Floats2, Floats3, Floats4, Struct, aligned, zeros
 from .._jit.vector import BLOCK, LANES, PHASES, lane_numbers, load, rows_of, splat, store
-from .allpass_chain import AllpassChain, gather, spread, steps_of, weights_at
+from .allpass_chain import AllpassChain, fill_taps, steps_of, sum_taps, weights_at
+from .band_data import BandData, BankKernels
 from .branches import Branches, run_branches
 from .fft import get, inverse, output, put
-from .front_end import FrontEnd, analyse, fill_tile, finish_tile, listen
+from .front_end import FrontEnd, fill_tile, finish_tile, is_complete, listen, transform_taps
 
 
 class Warped(Struct):
@@ -26,9 +32,10 @@ class Warped(Struct):
     is_frame: Floats3  # [clock modulo hop, phase, lane]: 1 or 0
     spectra: Floats4  # [channel · phases + phase / stride, band, 2, lane]
     unskew: Complexes2  # [band, lane]
+    tile: Floats1  # of the output
 
     def __init__(self, front: FrontEnd, synthesis: AllpassChain, hop: int, branches: Branches | None) -> None:
-        self.front, self.synthesis, self.hop = front, synthesis, hop
+        self.front, self.synthesis, self.hop, self.tile = front, synthesis, hop, zeros(BLOCK)
         if branches is not None:
             arguments = types.int64, types.float32[:, :, ::1], types.float32[::1], types.int64, types.boolean
             self.branches, self.branches_entry = branches, entry_point(run_branches, Branches.numba_type, *arguments)
@@ -50,40 +57,64 @@ def _row(bank: Warped, channel: int, phase: int) -> int:
     return (channel * PHASES + phase) >> (bank.stride >> 1)
 
 
-@helper
-def _apply_gains(bank: Warped, group: Group, channel: int, complete: bool) -> None:
+@kernel
+def _analyse(bank: Warped, block: Floats2, start: int, stop: int) -> None:
     front = bank.front
-    previous, current = group.previous[channel], group.current[channel]
-    for phase in range(0, PHASES, bank.stride):
-        spectrum = bank.spectra[_row(bank, channel, phase)]
-        if complete and group.listening:
-            listen(front, group, channel, spectrum, load(bank.is_frame, (front.clock % bank.hop, phase)))
-        ramp = (PHASES * lane_numbers() + (front.clock % front.step + phase + 1)) * (1.0 / front.step)
-        for band in range(len(spectrum)):
-            gain = previous[band] + ramp * (current[band] - previous[band])
-            real, imaginary = get(spectrum, band)
-            put(spectrum, band, real * gain, imaginary * gain)
+    fill_tile(front, block, start, stop)
+    for channel in range(len(block)):
+        fill_taps(front.chain, channel, front.inputs[channel], front.taps, front.clock, is_complete(front))
+        for phase in range(0, PHASES, bank.stride):
+            transform_taps(front, phase, bank.spectra[_row(bank, channel, phase)])
 
 
-@helper
-def _apply_signals(bank: Warped, group: Group, first: int, end: int) -> None:
-    """Plugins see each frame once, as an analytic signal. A tile that runs again reuses their output."""
-    samples, unskew, hop = group.samples, bank.unskew, bank.hop
+@kernel
+def _apply_gains(bank: Warped, data: BandData) -> None:
+    front = bank.front
+    for channel in range(len(front.inputs)):
+        previous, current = data.previous[channel], data.current[channel]
+        for phase in range(0, PHASES, bank.stride):
+            spectrum = bank.spectra[_row(bank, channel, phase)]
+            if data.listening and is_complete(front):
+                listen(front, data, channel, spectrum, load(bank.is_frame, (front.clock % bank.hop, phase)))
+            ramp = (PHASES * lane_numbers() + (front.clock % front.step + phase + 1)) * (1.0 / front.step)
+            for band in range(len(spectrum)):
+                gain = previous[band] + ramp * (current[band] - previous[band])
+                real, imaginary = get(spectrum, band)
+                put(spectrum, band, real * gain, imaginary * gain)
+
+
+@inline
+def _subband_frames(bank: Warped) -> tuple[int, int, int]:
+    """Where in the tile the first one lies, how many came with earlier calls, and how many there are now."""
+    front, hop = bank.front, bank.hop
+    offset = -front.clock % hop
+    return offset, (front.first - offset + hop - 1) // hop, (front.end - offset + hop - 1) // hop
+
+
+@kernel
+def _give_subbands(bank: Warped, data: BandData) -> None:
+    """Plugins see each frame once, as an analytic signal."""
+    samples, unskew, (offset, old, count) = data.samples, bank.unskew, _subband_frames(bank)
     channels, bands = samples.shape[0], samples.shape[1]
-    offset = -bank.front.clock % hop
-    old, count = (first - offset + hop - 1) // hop, (end - offset + hop - 1) // hop
+    for band in range(bands):
+        data.firsts[band], data.counts[band] = old, count - old
     for channel in range(channels):
         for frame in range(old, count):
-            lane, phase = divmod(offset + frame * hop, PHASES)
+            lane, phase = divmod(offset + frame * bank.hop, PHASES)
             spectrum, row, column = (bank.spectra[_row(bank, channel, phase)], np.uint64(lane), np.uint64(frame))
             for band in range(bands):
                 value = np.complex64(complex(spectrum[band, 0, row], spectrum[band, 1, row]))
                 samples[channel, band, column] = (value * unskew[band, row]).conjugate()
-    run_signals(group, old, count, hop)
-    scales = bank.front.amplitude_scales
+
+
+@kernel
+def _take_subbands(bank: Warped, data: BandData) -> None:
+    """A tile that runs again reuses what the plugins made of its earlier frames."""
+    samples, unskew, (offset, _, count) = data.samples, bank.unskew, _subband_frames(bank)
+    channels, bands, scales = samples.shape[0], samples.shape[1], bank.front.amplitude_scales
     for channel in range(channels):
         for frame in range(count):
-            lane, phase = divmod(offset + frame * hop, PHASES)
+            lane, phase = divmod(offset + frame * bank.hop, PHASES)
             spectrum, row, column = (bank.spectra[_row(bank, channel, phase)], np.uint64(lane), np.uint64(frame))
             for band in range(bands):
                 value = samples[channel, band, column]
@@ -95,7 +126,7 @@ def _apply_signals(bank: Warped, group: Group, first: int, end: int) -> None:
 
 
 @helper
-def _synthesise(bank: Warped, channel: int, complete: bool) -> None:
+def _spectra_to_taps(bank: Warped, channel: int) -> None:
     front = bank.front
     fft, taps, window, count = front.fft, rows_of(front.taps, PHASES), front.window, front.chain.count
     work, size, steps = fft.work, fft.size, steps_of(front.chain)
@@ -108,35 +139,18 @@ def _synthesise(bank: Warped, channel: int, complete: bool) -> None:
         scale = load(bank.is_frame, (front.clock % bank.hop, phase)) * (bank.hop / (2 * size))
         for step in range(steps):
             store(taps, (step, phase), scale * weights_at(window, count, step) * output(work, step & (size - 1)))
-    if bank.branches_entry:
-        call(bank.branches_entry, bank.branches, (channel, taps, front.output, front.clock, complete))
-    else:
-        gather(bank.synthesis, channel, taps, front.output, front.clock, complete)
 
 
 @kernel
-def run_warped(bank: Warped, block: Floats2, start: int, stop: int) -> None:
-    front, channels = bank.front, len(block)
-    groups = front.rack.groups
-    while start < stop:
-        first, end = fill_tile(front, block, start, stop)
-        complete = end == front.tile
-        for channel in range(channels):
-            spread(front.chain, channel, front.inputs[channel], front.taps, front.clock, complete)
-            for phase in range(0, PHASES, bank.stride):
-                analyse(front, phase, bank.spectra[_row(bank, channel, phase)])
-        for index in range(len(groups)):
-            group = groups[index]
-            if len(group.gain_units):
-                if first == 0 and front.clock % front.step == 0:
-                    update_gains(group, front.step)
-                for channel in range(channels):
-                    _apply_gains(bank, group, channel, complete)
-            if len(group.signal_units):
-                _apply_signals(bank, group, first, end)
-        for channel in range(channels):
-            _synthesise(bank, channel, complete)
-            finish_tile(front, channel, first, end, block, start)
-        if complete:
-            front.clock += front.tile
-        start += end - first
+def _synthesise(bank: Warped, block: Floats2, start: int, stop: int) -> None:
+    front, complete = bank.front, is_complete(bank.front)
+    for channel in range(len(block)):
+        _spectra_to_taps(bank, channel)
+        if bank.branches_entry:
+            call(bank.branches_entry, bank.branches, (channel, front.taps, bank.tile, front.clock, complete))
+        else:
+            sum_taps(bank.synthesis, channel, front.taps, bank.tile, front.clock, complete)
+        finish_tile(front, channel, bank.tile, block, start)
+
+
+WARPED_KERNELS = BankKernels(Warped, _analyse, _apply_gains, _give_subbands, _take_subbands, _synthesise)

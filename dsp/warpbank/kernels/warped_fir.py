@@ -1,16 +1,23 @@
-"""The `warped-fir` bank: band gains become the weights of one chain's taps."""
+"""The `warped-fir` bank: band gains become the weights of one chain's taps.
+
+    y(z) = C(z) · sum over n of weight[n] · A(z)^n · x(z)
+
+With linear phase, the weights are the windowed inverse DFT of the gains, and the compensator C undoes
+A(z)^(size/2). With minimum phase, the gains first get the phase that the Hilbert transform of their
+logarithm gives, and C is 1. `design.fir` has both maps. The bands are only measured, for their levels.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._host.rack import LEAST_GAIN_DB, MOST_GAIN_DB, Group, update_gains
 from .._jit.compiler import helper, kernel
 from .._jit.elementary import cos_sin, db_to_gain
 from .._jit.memory import copy
 from .._jit.structs import Floats1, Floats2, Floats3, Struct, aligned, zeros
 from .._jit.vector import BLOCK, LANES, PHASES, clamp, lane_numbers, load, splat, store, store_phases
-from .allpass_chain import spread, spread_and_sum, weighted_sum
-from .front_end import FrontEnd, analyse, fill_tile, finish_tile, listen
+from .allpass_chain import fill_and_weigh, fill_taps, weighted_sum
+from .band_data import LEAST_GAIN_DB, MOST_GAIN_DB, BandData, BankKernels
+from .front_end import FrontEnd, fill_tile, finish_tile, is_complete, listen, transform_taps
 
 _MINIMUM_PHASE_RANGE_DB = 80.0  # deeper cuts would need more taps than there are
 
@@ -23,7 +30,7 @@ class TapDesign(Struct):
     """The matrices of `design.fir`, padded for `_multiply`. They hold no state, so banks share them."""
 
     to_spectrum: Floats2  # [band, (dB at each grid point, then its phase)]; empty for linear phase
-    to_taps: Floats2  # [band or (real, imaginary) grid point, tap], counted down as `chain.skewed` lays them out
+    to_taps: Floats2  # [band or (real, imaginary) grid point, tap], counted down as `skewed` lays them out
 
     def __init__(self, to_spectrum: NDArray[np.float64], to_taps: NDArray[np.float64]) -> None:
         self.to_spectrum = _in_blocks(to_spectrum)
@@ -38,9 +45,10 @@ class WarpedFir(Struct):
     spectrum: Floats3
     limited_db: Floats1
     grid: Floats1
+    tiles: Floats2  # [channel, frame]: the output, before the compensator
 
     def __init__(self, front: FrontEnd, design: TapDesign) -> None:
-        self.front, self.design = front, design
+        self.front, self.design, self.tiles = front, design, zeros(len(front.inputs), BLOCK)
         shape = len(front.inputs), design.to_taps.shape[1] + 2 * LANES
         self.previous, self.current = zeros(*shape), zeros(*shape)
         self.spectrum = zeros(front.amplitude_scales.size, 2, LANES)
@@ -64,10 +72,10 @@ def _multiply(row: Floats1, matrix: Floats2, result: Floats1, offset: int) -> No
 
 
 @helper
-def _design_taps(bank: WarpedFir, group: Group, channel: int) -> None:
-    design, grid, limited_db, total_db = bank.design, bank.grid, bank.limited_db, group.total_db[channel]
+def _design_taps(bank: WarpedFir, data: BandData, channel: int) -> None:
+    design, grid, limited_db, total_db = bank.design, bank.grid, bank.limited_db, data.total_db[channel]
     if limited_db.size == 0:
-        _multiply(group.current[channel], design.to_taps, bank.current[channel], LANES)
+        _multiply(data.current[channel], design.to_taps, bank.current[channel], LANES)
         return
     top = np.float32(LEAST_GAIN_DB)
     for band in range(limited_db.size):
@@ -89,9 +97,9 @@ def _filter(bank: WarpedFir, channel: int, moving: bool, complete: bool) -> None
     front, weights = bank.front, (bank.current[channel], bank.previous[channel])
     chain, tile, taps = front.chain, front.inputs[channel], front.taps
     if chain.memory.shape[2] == 1:
-        y, old = spread_and_sum(chain, channel, tile, taps, weights, moving, complete)
+        y, old = fill_and_weigh(chain, channel, tile, taps, weights, moving, complete)
     else:
-        spread(chain, channel, tile, taps, front.clock, complete)
+        fill_taps(chain, channel, tile, taps, front.clock, complete)
         y = weighted_sum(chain, taps, weights[0])
         old = weighted_sum(chain, taps, weights[1]) if moving else y
     if moving:  # fading between two outputs is the same as interpolating every weight
@@ -103,28 +111,33 @@ def _filter(bank: WarpedFir, channel: int, moving: bool, complete: bool) -> None
             old[2] + (ramp + 2 * slope) * (y[2] - old[2]),
             old[3] + (ramp + 3 * slope) * (y[3] - old[3]),
         )
-    store_phases(front.output, 0, y)
+    store_phases(bank.tiles, channel, y)
 
 
 @kernel
-def run_warped_fir(bank: WarpedFir, block: Floats2, start: int, stop: int) -> None:
-    front, channels = bank.front, len(block)
-    group = front.rack.groups[0]
-    while start < stop:
-        first, end = fill_tile(front, block, start, stop)
-        complete = end == front.tile
-        if first == 0 and front.clock & (front.step - 1) == 0:
-            update_gains(group, front.step)
-            if group.moving or front.clock == 0:
-                copy(bank.previous, 0, bank.current, 0, bank.current.size)
-                for channel in range(channels):
-                    _design_taps(bank, group, channel)
+def _analyse(bank: WarpedFir, block: Floats2, start: int, stop: int) -> None:
+    """The chain runs later, in one pass with its weights."""
+    fill_tile(bank.front, block, start, stop)
+
+
+@kernel
+def _apply_gains(bank: WarpedFir, data: BandData) -> None:
+    front, channels, complete = bank.front, len(bank.tiles), is_complete(bank.front)
+    if (front.clock + front.first) & (front.step - 1) == 0 and (data.moving or front.clock == 0):
+        copy(bank.previous, 0, bank.current, 0, bank.current.size)
         for channel in range(channels):
-            _filter(bank, channel, group.moving != 0, complete)
-            if complete and group.listening:
-                analyse(front, PHASES - 1, bank.spectrum)
-                listen(front, group, channel, bank.spectrum, clamp(front.chain.lanes - lane_numbers(), 0.0, 1.0))
-            finish_tile(front, channel, first, end, block, start)
-        if complete:
-            front.clock += front.tile
-        start += end - first
+            _design_taps(bank, data, channel)
+    for channel in range(channels):
+        _filter(bank, channel, data.moving != 0, complete)
+        if complete and data.listening:
+            transform_taps(front, PHASES - 1, bank.spectrum)
+            listen(front, data, channel, bank.spectrum, clamp(front.chain.lanes - lane_numbers(), 0.0, 1.0))
+
+
+@kernel
+def _synthesise(bank: WarpedFir, block: Floats2, start: int, stop: int) -> None:
+    for channel in range(len(block)):
+        finish_tile(bank.front, channel, bank.tiles[channel], block, start)
+
+
+WARPED_FIR_KERNELS = BankKernels(WarpedFir, _analyse, _apply_gains, None, None, _synthesise)

@@ -1,19 +1,23 @@
-"""The interface for plugins, bundled or not. Only the names listed here are public."""
+"""The interface for plugins, bundled or not. The names listed here and in `vectors` are public."""
 
-from .._core.params import Choice, Curve, Number, Points, Range, Toggle
+from .._core.params import Choice, Curve, Number, NumberOr, Points, Range, Toggle, sample_curve
 from ._folders import add_folder
-from ._interface import GainPlugin, InsertPlugin, SignalPlugin, State
+from ._interface import Constant, GainPlugin, InsertPlugin, ScalarState, SignalPlugin, State
 
 __all__ = [
     "Choice",
+    "Constant",
     "Curve",
     "GainPlugin",
     "InsertPlugin",
     "Number",
+    "NumberOr",
     "Points",
     "Range",
+    "ScalarState",
     "SignalPlugin",
     "State",
     "Toggle",
     "add_folder",
+    "sample_curve",
 ]

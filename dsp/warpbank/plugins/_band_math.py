@@ -4,31 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._jit.vector import whole_vectors
-from ..kernels.levels import MARGIN, UNHEARD_DB
-from ._interface import BandPlugin, Doubles, GainPlugin, State
+from . import GainPlugin
+from ._arrays import Doubles
 
 _LEAST_SHARE = 1e-4  # -80 dB
-
-
-def padded(*by_band: Doubles) -> Doubles:
-    """[argument, band], with zeros up to whole vectors."""
-    bands = len(by_band[0])
-    return np.pad(by_band, [(0, 0), (0, whole_vectors(bands) - bands)])
-
-
-def _row_count(plugin: BandPlugin) -> int:
-    return 1 if getattr(plugin, "link", False) else plugin.channel_count
-
-
-def band_rows(initial: float = 0.0, margin: int = 0) -> State:
-    """Float32 [row, band], in whole vectors. There is a row for each channel, or one for all under `link`."""
-    return State(np.float32(initial), lambda self: (_row_count(self), whole_vectors(self.band_count) + 2 * margin))
-
-
-def level_rows() -> State:
-    """Where `kernels.levels.gather` puts the levels."""
-    return band_rows(UNHEARD_DB, MARGIN)
 
 
 def step_share(plugin: GainPlugin, time_constant_ms: Any) -> Any:
@@ -36,22 +15,22 @@ def step_share(plugin: GainPlugin, time_constant_ms: Any) -> Any:
     return -np.expm1(-1000 * plugin.step_s / time_constant_ms)
 
 
-def _edges_hz(plugin: BandPlugin) -> Doubles:
+def _edges_hz(plugin: GainPlugin) -> Doubles:
     centers = plugin.centers_hz
     return np.concatenate([[0], (centers[1:] + centers[:-1]) / 2, [plugin.sample_rate / 2]])
 
 
-def overlap(plugin: BandPlugin) -> Doubles:
+def overlap(plugin: GainPlugin) -> Doubles:
     """How many bands hear each frequency. Divide by it to add up band powers."""
     return np.maximum(plugin.widths_hz / np.diff(_edges_hz(plugin)), 1)
 
 
-def tone_reach(plugin: BandPlugin) -> int:
+def tone_reach(plugin: GainPlugin) -> int:
     """How many bands on each side still carry a tone."""
     return min(2 if np.median(overlap(plugin)) > 1.25 else 1, plugin.band_count // 4)
 
 
-def share_inside(plugin: BandPlugin, range_hz: tuple[float, float]) -> Doubles:
+def share_inside(plugin: GainPlugin, range_hz: tuple[float, float]) -> Doubles:
     """The share of each band that lies in the range, so that a dragged edge moves smoothly."""
     low, high = range_hz
     if low >= plugin.sample_rate / 2:

@@ -1,6 +1,7 @@
 """The kernel of plugins whose gains follow from their settings alone."""
 
-from ._interface import Doubles, Floats, GainPlugin
+from . import GainPlugin
+from ._arrays import Doubles, Floats
 
 
 class FixedCurve(GainPlugin):

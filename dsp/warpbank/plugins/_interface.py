@@ -1,17 +1,17 @@
 """The three kinds of plugin. A plugin is declarations, an optional `prepare`, and a kernel, `process`."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Self, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core.params import Choice, Param, Range, Toggle, is_list, within
+from ._arrays import Doubles, Floats
 
 MOST_CHANNELS = 32
 NATIVE_FORMATS = ("clap", "ladspa")
-Doubles = NDArray[np.float64]
-Floats = NDArray[np.float32]
+T = TypeVar("T")
 _RANGE = Range([Range.low, Range.high])
 _FIT_ROUNDS = 3
 _FIT_REACH_DB = 2.0  # more overshoots at steps
@@ -36,6 +36,34 @@ class State:
     def __get__(self, instance: object, owner: type) -> NDArray[Any]: ...
     def __get__(self, instance: object, owner: type) -> Any:
         return self
+
+
+class ScalarState(Generic[T]):
+    """One number that the kernel keeps between calls, and assigns by name: `self.count += 1`.
+
+    Its type follows `initial`, as a `State`'s does. All channels share it.
+    """
+
+    def __init__(self, initial: T) -> None:
+        self.initial = initial
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: object, owner: type) -> T: ...
+        def __set__(self, instance: object, value: T) -> None: ...
+
+
+class Constant:
+    """An array or number that `prepare` sets and the kernel only reads, such as an impulse response.
+
+    It is never smoothed, so its size costs nothing while other settings move. If it changes, the host
+    crossfades to a new instance. It may be complex, and float32 and complex64 keep their precision.
+    """
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: object, owner: type) -> Any: ...
+        def __set__(self, instance: object, value: ArrayLike) -> None: ...
 
 
 class _Channels(Param[Any]):
@@ -102,9 +130,18 @@ class Plugin:
     def prepare(self) -> None:
         """Work out what the kernel needs, in plain Python, whenever a setting or the bank changes.
 
-        Numbers and arrays stored on `self` appear in the kernel. Floating-point ones glide to their
-        new values. A change in any other, or in a shape, crossfades to a new instance.
+        Numbers and arrays stored on `self` appear in the kernel. Floating-point ones move smoothly to
+        new values. A change in any other, in a `Constant` or in a shape, crossfades to a new instance.
         """
+
+    def response(self, hz: Doubles) -> ArrayLike | None:
+        """After `prepare`, for `warpbank.response`: the gain at these frequencies, or None if it is not linear.
+
+        The gains are factors, not dB, and may be complex; they leave out `latency`. The shape is [hz],
+        or [channel, hz], or [output, input, hz] for a plugin that mixes its channels. A gain plugin is
+        asked at `centers_hz`, and gives its band gains; with `reads_levels = False` it need not say.
+        """
+        return None
 
     def notice(self, message: str) -> None:
         """From `prepare`: tell the user that a setting could not be met as it stands."""
@@ -124,7 +161,7 @@ class GainPlugin(BandPlugin):
     """False promises that the gains depend on the settings alone, which spares the bank much work."""
 
     step_s: float  # the time between calls
-    _blur: Doubles
+    _leakage: Doubles
 
     def process(self, levels_db: Floats, gains_db: Floats) -> None:
         """Fill `gains_db`, which starts at zero. Both arrays are [channel, band].
@@ -141,7 +178,7 @@ class GainPlugin(BandPlugin):
         wanted = np.asarray(response_db, float)
         gains_db = wanted
         for _ in range(_FIT_ROUNDS):
-            reached = 20 * np.log10(np.abs(self._blur @ 10 ** (gains_db / 20)) + 1e-30)
+            reached = 20 * np.log10(np.abs(self._leakage @ 10 ** (gains_db / 20)) + 1e-30)
             gains_db = np.clip(gains_db + wanted - reached, wanted - _FIT_REACH_DB, wanted + _FIT_REACH_DB)
         return gains_db
 
@@ -175,7 +212,7 @@ class InsertPlugin(Plugin):
 
 
 class NativeInsert(InsertPlugin):
-    """Stands for a plugin in a shared library. `_native` runs it, so it has no `process`."""
+    """Stands for a plugin in a shared library. The host runs it, so it has no `process`."""
 
     format: ClassVar[str]
 

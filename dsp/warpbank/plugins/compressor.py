@@ -1,10 +1,15 @@
-"""Private: the `compressor` plugin."""
+"""Private: the `compressor` plugin.
 
-from .._jit.vector import LANES, load, load_doubles, store
-from ..kernels.levels import follow, gather, over_knee, scatter, spread
+    wanted = (1 - 1/ratio) · over_knee(level - threshold),    gain = makeup - smoothed(wanted),    all in dB
+
+The feed-forward design with a quadratic knee, smoothed in dB after the gain computer.
+"""
+
 from . import Curve, GainPlugin, Toggle
-from ._band_math import band_rows, level_rows, padded, step_share, tone_reach
-from ._interface import Floats
+from ._arrays import Floats
+from ._band_math import step_share, tone_reach
+from ._dynamics import follow, loudest_near, over_knee
+from .vectors import LANES, band_rows, level_rows, load, padded, read_levels, store, write_gains
 
 
 class Compressor(GainPlugin):
@@ -30,13 +35,13 @@ class Compressor(GainPlugin):
         self.memory_s = 6 * float(max(self.attack_ms.max(), self.release_ms.max())) / 1000
 
     def process(self, levels_db: Floats, gains_db: Floats) -> None:
-        gather(levels_db, self.heard_db)
+        read_levels(levels_db, self.heard_db)
         for row in range(len(self.cut_db)):
             for at in range(0, self.band_count, LANES):
-                excess_db = spread(self.heard_db, row, at, self.reach) - load_doubles(self.threshold_db, at)
-                wanted_db = load_doubles(self.slope, at) * over_knee(excess_db, load_doubles(self.knee_db, at))
-                attack, release = load_doubles(self.attack, at), load_doubles(self.release, at)
+                excess_db = loudest_near(self.heard_db, row, at, self.reach) - load(self.threshold_db, at)
+                wanted_db = load(self.slope, at) * over_knee(excess_db, load(self.knee_db, at))
+                attack, release = load(self.attack, at), load(self.release, at)
                 cut_db = follow(load(self.cut_db, (row, at)), wanted_db, attack, release)
                 store(self.cut_db, (row, at), cut_db)
-                store(self.result_db, (row, at), load_doubles(self.makeup_db, at) - cut_db)
-        scatter(self.result_db, gains_db)
+                store(self.result_db, (row, at), load(self.makeup_db, at) - cut_db)
+        write_gains(self.result_db, gains_db)

@@ -1,13 +1,36 @@
-"""Private: the `deesser` plugin."""
+"""Private: the `deesser` plugin.
+
+cut = smoothed(min(reduction, (1 - 1/ratio) · over_knee(level of the whole range - threshold))),    in dB
+"""
 
 import numpy as np
 
-from .._jit.elementary import db_to_power, larger, power_to_db, smaller
-from .._jit.vector import LANES, lane_sum, load, load_doubles, splat, store
-from ..kernels.levels import MARGIN, follow, gather, over_knee, scatter
-from . import GainPlugin, Number, Range, State
-from ._band_math import band_rows, level_rows, overlap, padded, share_inside, step_share
-from ._interface import Floats
+from . import (
+    GainPlugin,
+    Number,
+    Range,
+    State,
+)
+from ._arrays import Floats
+from ._band_math import overlap, share_inside, step_share
+from ._dynamics import follow, over_knee
+from .vectors import (
+    LANES,
+    MARGIN,
+    band_rows,
+    db_to_power,
+    lane_sum,
+    larger,
+    level_rows,
+    load,
+    padded,
+    power_to_db,
+    read_levels,
+    smaller,
+    splat,
+    store,
+    write_gains,
+)
 
 _KNEE_DB = 6.0
 
@@ -33,17 +56,17 @@ class Deesser(GainPlugin):
         self.memory_s = 6 * max(self.attack_ms, self.release_ms) / 1000
 
     def process(self, levels_db: Floats, gains_db: Floats) -> None:
-        gather(levels_db, self.heard_db)
+        read_levels(levels_db, self.heard_db)
         loudest = splat(0)
         for channel in range(self.channel_count):
             power = splat(0)
             for at in range(0, self.band_count, LANES):
-                power += load_doubles(self.weights, at) * db_to_power(load(self.heard_db, (channel, MARGIN + at)))
+                power += load(self.weights, at) * db_to_power(load(self.heard_db, (channel, MARGIN + at)))
             loudest = larger(loudest, lane_sum(power))
         wanted_db = (1 - 1 / self.ratio) * over_knee(power_to_db(loudest) - self.threshold_db, _KNEE_DB)
         cut_db = follow(load(self.cut_db, 0), smaller(wanted_db, self.reduction_db), self.attack, self.release)
         store(self.cut_db, 0, cut_db)
         for channel in range(self.channel_count):
             for at in range(0, self.band_count, LANES):
-                store(self.result_db, (channel, at), 0 - load_doubles(self.inside, at) * cut_db)
-        scatter(self.result_db, gains_db)
+                store(self.result_db, (channel, at), 0 - load(self.inside, at) * cut_db)
+        write_gains(self.result_db, gains_db)

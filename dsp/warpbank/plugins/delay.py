@@ -1,11 +1,18 @@
-"""Private: the `delay` plugin."""
+"""Private: the `delay` plugin.
+
+H(z) = 1 - mix + mix · z^-D / (1 - feedback · z^-D),    in each band, with D at the band's rate
+"""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import Curve, SignalPlugin, State
+from . import (
+    Curve,
+    SignalPlugin,
+    State,
+)
 
 
 class Delay(SignalPlugin):
@@ -19,7 +26,7 @@ class Delay(SignalPlugin):
     positions = State(0)
 
     def prepare(self) -> None:
-        # Whole numbers, so a new time crossfades. Gliding would bend the pitch out of its band.
+        # Whole numbers, so a new time crossfades. Moving it smoothly would bend the pitch out of its band.
         lengths = np.rint(self.delay_ms / 1000 * self.band_rates_hz).astype(int)
         self.starts = np.concatenate([[0], np.cumsum(lengths)])
         repeats = 1 + math.log(1e-4) / math.log(max(self.feedback.max(), 1e-9))

@@ -1,5 +1,9 @@
 """Private: the `denoise` plugin.
 
+    ratio = power / (margin · noise),    speech = W(prior + share · max(ratio - 1, 0))² · ratio
+    gain = W(share' · speech)^4,    with Wiener's rule W(r) = r / (1 + r)
+
+The prior is Ephraim and Malah's decision-directed estimate, refined in a second step.
 At each step it smooths the bands' powers, updates its estimate of the noise where speech seems absent,
 and turns each band's ratio of power to noise into a gain. Ratios here are of powers, not in dB. The
 constants were fitted for PESQ and STOI, on six voices in synthetic noises.
@@ -9,18 +13,52 @@ import math
 
 import numpy as np
 
-from .._core.params import sample_curve
-from .._jit.compiler import inline
-from .._jit.elementary import db_to_power, larger, power_to_db, smaller
-from .._jit.vector import LANES, Vector, clamp, if_less, lane_sum, load, load_doubles, splat, store
-from ..kernels.levels import MARGIN, follow, gather, scatter
-from . import GainPlugin, Number, State, Toggle
-from ._band_math import band_rows, level_rows, padded, share_inside, step_share
-from ._interface import Floats
+from . import (
+    GainPlugin,
+    Number,
+    State,
+    Toggle,
+    sample_curve,
+)
+from ._arrays import Floats
+from ._band_math import share_inside, step_share
+from ._dynamics import follow
+from .vectors import (
+    LANES,
+    MARGIN,
+    Vector,
+    band_rows,
+    clamp,
+    db_to_power,
+    if_less,
+    lane_sum,
+    larger,
+    level_rows,
+    load,
+    padded,
+    power_to_db,
+    read_levels,
+    smaller,
+    splat,
+    store,
+    write_gains,
+)
 
 _SILENT_DB = -150.0
 _LEAST_POWER = 1e-20
 _LARGEST_RATIO = 1e8
+
+# Time constants, in ms
+_POWER_MS, _RECENT_MS, _MEAN_MS = 2.2, 15, 500  # the first two for a band of the usual width
+_NOISE_RISE_MS, _NOISE_FALL_MS = 360, 59
+_VOICE_RISE_MS, _VOICE_FALL_MS = 3.8, 140
+_PRESENCE_MS, _PRIOR_MS, _GAIN_FALL_MS, _BALANCE_MS = 7, 75, 32, 2000
+
+# The power of noise wavers less in a wide band, so there it needs less smoothing and less doubt.
+_USUAL_WIDTH_HZ = 200
+_NARROW_WIDTH = 0.5  # against that: in a narrower band, `recent` is smoothed for longer
+_SPEECH_RATIO = 2.5  # at which speech is as likely as not, at the usual width ...
+_SPEECH_RATIO_EXPONENT = 0.35  # ... and how it falls in wider bands
 
 # Tracking the noise
 _LEARNING_S = 0.047  # the first sound is taken for noise
@@ -38,6 +76,7 @@ _ACTIVE_SHARE = 0.22  # of the bands in that range
 
 # Choosing the gains
 _FITTED_DB = 22.0  # a deeper reduction needs wider margins, or the noise's peaks would stay
+_DOUBLING_DB = 18  # of further reduction, for margins twice as wide
 # The noise counts this many times over, by frequency. The first values take out rumble.
 _MARGINS = ((20, 19.0), (70, 1.2), (150, 0.19), (400, 0.11), (1500, 0.14), (4000, 0.11), (8000, 0.21))
 _MARGIN_IN_PAUSES = 0.58  # how much it grows while the voice is off
@@ -50,12 +89,10 @@ _REFINED_SHARE = 0.06
 _MOST_MAKEUP = 1.4  # 1.5 dB
 
 
-@inline
 def _wiener(ratio: Vector) -> Vector:
     return ratio / (1 + ratio)
 
 
-@inline
 def _squared(x: Vector) -> Vector:
     return x * x
 
@@ -84,22 +121,23 @@ class Denoise(GainPlugin):
     heard_s = State(shape=lambda self: (self.channel_count,))
 
     def prepare(self) -> None:
-        # The power of noise wavers less in a wide band, so there it needs less smoothing and less doubt.
-        width = np.maximum(self.widths_hz, self.widths_hz[1]) / 200
-        self.power_share, self.speech_scale = padded(step_share(self, 2.2 / width**0.5), width**0.35 / 2.5)
+        width = np.maximum(self.widths_hz, self.widths_hz[1]) / _USUAL_WIDTH_HZ
+        speech_scale = width**_SPEECH_RATIO_EXPONENT / _SPEECH_RATIO
+        self.power_share, self.speech_scale = padded(step_share(self, _POWER_MS / width**0.5), speech_scale)
         inside = share_inside(self, _VOICE_HZ)
         margins = np.exp(sample_curve(tuple((hz, math.log(m)) for hz, m in _MARGINS), self.centers_hz))
-        margins *= 2 ** (max(self.reduction_db - _FITTED_DB, 0) / 18)
+        margins *= 2 ** (max(self.reduction_db - _FITTED_DB, 0) / _DOUBLING_DB)
         self.voice_weights, self.margins = padded(inside / inside.sum(), margins)
-        (self.recent_share,) = padded(step_share(self, 15 * np.maximum(1, 0.5 / width)))
-        self.mean_share, self.balance_share = step_share(self, 500), step_share(self, 2000)
-        self.noise_rise, self.noise_fall = step_share(self, 360), step_share(self, 59)
-        self.voice_rise, self.voice_fall = step_share(self, 3.8), step_share(self, 140)
-        self.presence_share, self.prior_share, self.gain_fall = (step_share(self, ms) for ms in (7, 75, 32))
+        (self.recent_share,) = padded(step_share(self, _RECENT_MS * np.maximum(1, _NARROW_WIDTH / width)))
+        self.mean_share, self.balance_share = step_share(self, _MEAN_MS), step_share(self, _BALANCE_MS)
+        self.noise_rise, self.noise_fall = step_share(self, _NOISE_RISE_MS), step_share(self, _NOISE_FALL_MS)
+        self.voice_rise, self.voice_fall = step_share(self, _VOICE_RISE_MS), step_share(self, _VOICE_FALL_MS)
+        self.presence_share, self.prior_share = step_share(self, _PRESENCE_MS), step_share(self, _PRIOR_MS)
+        self.gain_fall = step_share(self, _GAIN_FALL_MS)
         self.memory_s = 3 * _WINDOW_S
 
     def process(self, levels_db: Floats, gains_db: Floats) -> None:
-        gather(levels_db, self.heard_db)
+        read_levels(levels_db, self.heard_db)
         for row in range(len(self.noise)):
             if _is_silent(self, row):
                 continue
@@ -114,17 +152,16 @@ class Denoise(GainPlugin):
                 ratio = load(self.ratios, (row, MARGIN + at))
                 sides = load(self.ratios, (row, MARGIN + at - 1)) + load(self.ratios, (row, MARGIN + at + 1))
                 broad_ratio = (1 - _NEIGHBOURS) * ratio + _NEIGHBOURS / 2 * sides
-                absence = 1 / (1 + _squared(_squared(broad_ratio * load_doubles(self.speech_scale, at))))
+                absence = 1 / (1 + _squared(_squared(broad_ratio * load(self.speech_scale, at))))
                 _track_noise(self, row, at, absence, voice)
                 _choose_gains(self, row, at, ratio, broad_ratio, absence, voice)
-                active += load_doubles(self.voice_weights, at) * _wiener(_squared(ratio * (1 / _ACTIVE_RATIO)))
+                active += load(self.voice_weights, at) * _wiener(_squared(ratio * (1 / _ACTIVE_RATIO)))
             speaking = _wiener(_squared(_squared(_squared(splat(lane_sum(active) / _ACTIVE_SHARE)))))
             store(self.voice, row, follow(voice, speaking, self.voice_rise, self.voice_fall))
             _finish(self, row)
-        scatter(self.result_db, gains_db)
+        write_gains(self.result_db, gains_db)
 
 
-@inline
 def _is_silent(plugin: Denoise, row: int) -> bool:
     sounding = splat(0)
     for at in range(0, plugin.band_count, LANES):
@@ -132,14 +169,12 @@ def _is_silent(plugin: Denoise, row: int) -> bool:
     return bool(lane_sum(sounding) == 0)
 
 
-@inline
 def _start_window(plugin: Denoise, row: int) -> None:
     for at in range(0, plugin.band_count, LANES):
         store(plugin.earlier_minimum, (row, at), load(plugin.minimum, (row, at)))
         store(plugin.minimum, (row, at), splat(math.inf))
 
 
-@inline
 def _smooth(rows: Floats, row: int, at: int, target: Vector, share: Vector) -> Vector:
     value = load(rows, (row, at))
     value += share * (target - value)
@@ -147,15 +182,12 @@ def _smooth(rows: Floats, row: int, at: int, target: Vector, share: Vector) -> V
     return value
 
 
-@inline
 def _measure(plugin: Denoise, row: int, at: int, heard_s: float) -> None:
     """Smooth the powers, and hold the noise between what they allow. That frees a tracker that has gone astray."""
     here = row, at
     heard = db_to_power(load(plugin.heard_db, (row, MARGIN + at)))
-    power = _smooth(plugin.power, row, at, heard, load_doubles(plugin.power_share, at))
-    recent = _smooth(
-        plugin.recent, row, at, heard, larger(load_doubles(plugin.recent_share, at), plugin.step_s / heard_s)
-    )
+    power = _smooth(plugin.power, row, at, heard, load(plugin.power_share, at))
+    recent = _smooth(plugin.recent, row, at, heard, larger(load(plugin.recent_share, at), plugin.step_s / heard_s))
     mean = _smooth(plugin.mean, row, at, heard, plugin.mean_share)
     noise = recent
     if heard_s > _LEARNING_S:
@@ -168,7 +200,6 @@ def _measure(plugin: Denoise, row: int, at: int, heard_s: float) -> None:
     store(plugin.ratios, (row, MARGIN + at), smaller(power / (noise + _LEAST_POWER), _LARGEST_RATIO))
 
 
-@inline
 def _track_noise(plugin: Denoise, row: int, at: int, absence: Vector, voice: Vector) -> None:
     """Follow the power as far as speech seems absent from the band, and from the whole sound."""
     noise, power = load(plugin.noise, (row, at)), load(plugin.power, (row, at))
@@ -176,7 +207,6 @@ def _track_noise(plugin: Denoise, row: int, at: int, absence: Vector, voice: Vec
     store(plugin.noise, (row, at), follow(noise, power, pace * plugin.noise_rise, pace * plugin.noise_fall))
 
 
-@inline
 def _choose_gains(
     plugin: Denoise, row: int, at: int, ratio: Vector, broad_ratio: Vector, absence: Vector, voice: Vector
 ) -> None:
@@ -185,7 +215,7 @@ def _choose_gains(
     doubt = (1 + _MARGIN_IN_PAUSES * (1 - voice)) * (1 + _MARGIN_IN_GAPS * (1 - presence))
     weakness = _wiener(load(plugin.noise, (row, at)) / (_WEAK_SHARE * load(plugin.mean, (row, at)) + _LEAST_POWER))
     doubt *= 1 + _MARGIN_IF_WEAK * weakness
-    scale = 1 / (load_doubles(plugin.margins, at) * doubt + _LEAST_POWER)
+    scale = 1 / (load(plugin.margins, at) * doubt + _LEAST_POWER)
     prior = load(plugin.prior, (row, at))
     first = _wiener(prior + _NEWEST_SHARE * larger(scale * broad_ratio - 1, 0))
     speech = first * first * scale * ratio
@@ -196,13 +226,12 @@ def _choose_gains(
     store(plugin.passed, (row, at), passed)
 
 
-@inline
 def _finish(plugin: Denoise, row: int) -> None:
     """Give back the power that the voice has lately lost with the noise, and put the floor under the gains."""
     wanted = kept = splat(0)
     for at in range(0, plugin.band_count, LANES):
         speech = larger(load(plugin.power, (row, at)) - load(plugin.noise, (row, at)), 0)
-        speech *= load_doubles(plugin.voice_weights, at)
+        speech *= load(plugin.voice_weights, at)
         wanted, kept = wanted + speech, kept + speech * load(plugin.passed, (row, at))
     wanted = _smooth(plugin.balance, row, 0, lane_sum(wanted), plugin.balance_share)
     kept = _smooth(plugin.balance, row, LANES, lane_sum(kept), plugin.balance_share)

@@ -1,7 +1,6 @@
 """Private: the `eq` plugin."""
 
-from .._core.params import sample_curve
-from . import Points
+from . import Points, sample_curve
 from ._fixed_curve import FixedCurve
 
 

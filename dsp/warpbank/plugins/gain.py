@@ -1,7 +1,7 @@
 """Private: the `gain` plugin."""
 
 from . import GainPlugin, Number
-from ._interface import Floats
+from ._arrays import Floats
 
 
 class Gain(GainPlugin):

@@ -1,10 +1,13 @@
-"""Private: the `gate` plugin."""
+"""Private: the `gate` plugin.
 
-from .._jit.vector import LANES, if_less, load, load_doubles, store
-from ..kernels.levels import follow, gather, scatter, spread
+gain = (smoothed(open) - 1) · reduction,    in dB, where `open` is 1 from the threshold until the hold ends
+"""
+
 from . import Curve, GainPlugin, Number, Toggle
-from ._band_math import band_rows, level_rows, padded, step_share, tone_reach
-from ._interface import Floats
+from ._arrays import Floats
+from ._band_math import step_share, tone_reach
+from ._dynamics import follow, loudest_near
+from .vectors import LANES, band_rows, if_less, level_rows, load, padded, read_levels, store, write_gains
 
 _HYSTERESIS_DB = 4.0
 
@@ -32,15 +35,18 @@ class Gate(GainPlugin):
         self.memory_s = (self.hold_ms + 6 * max(self.attack_ms, self.release_ms)) / 1000
 
     def process(self, levels_db: Floats, gains_db: Floats) -> None:
-        gather(levels_db, self.heard_db)
+        read_levels(levels_db, self.heard_db)
         for row in range(len(self.openness)):
             for at in range(0, self.band_count, LANES):
-                heard_db, open_for_s = spread(self.heard_db, row, at, self.reach), load(self.open_for_s, (row, at))
-                threshold_db = load_doubles(self.threshold_db, at) - if_less(0, open_for_s, _HYSTERESIS_DB, 0)
+                heard_db, open_for_s = (
+                    loudest_near(self.heard_db, row, at, self.reach),
+                    load(self.open_for_s, (row, at)),
+                )
+                threshold_db = load(self.threshold_db, at) - if_less(0, open_for_s, _HYSTERESIS_DB, 0)
                 open_for_s = if_less(threshold_db, heard_db, self.hold_s, open_for_s - self.step_s)
                 wanted = if_less(0, open_for_s, 1, 0)
                 openness = follow(load(self.openness, (row, at)), wanted, self.attack, self.release)
                 store(self.open_for_s, (row, at), open_for_s)
                 store(self.openness, (row, at), openness)
-                store(self.result_db, (row, at), (openness - 1) * load_doubles(self.reduction_db, at))
-        scatter(self.result_db, gains_db)
+                store(self.result_db, (row, at), (openness - 1) * load(self.reduction_db, at))
+        write_gains(self.result_db, gains_db)

@@ -1,17 +1,31 @@
-"""Private: the `peq` plugin."""
+"""Private: the `peq` plugin.
+
+    H = input_share + (band_share · s + low_share) / (s² + k·s + 1),    s = (z - 1) / (g · (z + 1))
+
+Each filter is a state-variable filter with trapezoidal integrators, set to the response of one of
+Robert Bristow-Johnson's Audio EQ Cookbook.
+"""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.errors import WarpbankError
-from .._core.params import Choice, Number, Param, checked_settings, is_list
-from . import InsertPlugin, State
-from ._interface import Floats
+from .._core.params import Param, checked_settings, is_list
+from . import (
+    Choice,
+    InsertPlugin,
+    Number,
+    State,
+)
+from ._arrays import Doubles, Floats
 
 _MOST_FILTERS = 128
+_G, _K, _INPUT_SHARE, _BAND_SHARE, _LOW_SHARE = range(5)  # the columns of `sections`
+_BAND, _LOW = range(2)  # a section's integrators
 _TYPES = ("peak", "low-shelf", "high-shelf", "low-pass", "high-pass", "band-pass", "notch", "all-pass")
 
 
@@ -64,11 +78,17 @@ def _section(settings: Mapping[str, Any], sample_rate: float) -> tuple[float, fl
     }[settings["type"]]
 
 
+def _gain_far_below(settings: Mapping[str, Any]) -> float:
+    """What a filter past the Nyquist frequency does to all of the sound."""
+    gains = {"low-shelf": 10 ** (settings["gain_db"] / 20), "high-pass": 0.0, "band-pass": 0.0}
+    return float(gains.get(settings["type"], 1.0))
+
+
 class Peq(InsertPlugin):
     """A parametric equaliser of Audio EQ Cookbook filters.
 
     They run as float64 state-variable filters, which have the biquads' responses, stay precise at
-    low frequency and high Q, and stay stable while their settings glide.
+    low frequency and high Q, and stay stable while their settings move.
     """
 
     preamp_db = Number(0, -120, 40, "dB", help="Gain before the filters")
@@ -77,24 +97,38 @@ class Peq(InsertPlugin):
 
     def prepare(self) -> None:
         kept = [settings for settings in self.filters if settings["hz"] < self.sample_rate / 2]
-        if len(kept) < len(self.filters):
-            self.notice(f"filters from the Nyquist frequency, {self.sample_rate / 2:g} Hz, upwards are dropped")
+        above = [settings for settings in self.filters if settings["hz"] >= self.sample_rate / 2]
+        self.gain_from_above = math.prod(map(_gain_far_below, above), start=1.0)
+        if above:
+            effect = f"a gain of {20 * math.log10(self.gain_from_above):+.1f} dB" if self.gain_from_above else "silence"
+            self.notice(f"filters from the Nyquist frequency, {self.sample_rate / 2:g} Hz, upwards leave only {effect}")
         self.sections = np.reshape([_section(settings, self.sample_rate) for settings in kept], (-1, 5)).astype(float)
-        # Only filters of the same types glide into each other: between others lie shapes with more gain.
+        # Only filters of the same types move smoothly into each other: between others lie shapes with more gain.
         self.types = np.array([_TYPES.index(settings["type"]) for settings in kept], int)
-        g, k = self.sections[:, 0], self.sections[:, 1]
+        g, k = self.sections[:, _G], self.sections[:, _K]
         self.memory_s = float((12 * (1 + g * g) / (g * np.minimum(k, 2 / k))).max(initial=0)) / self.sample_rate
 
+    def response(self, hz: Doubles) -> NDArray[np.complex128]:
+        g, k, input_share, band_share, low_share = self.sections.T[:, :, None]
+        s = 1j * np.tan(np.pi * hz / self.sample_rate) / g
+        gains = input_share + (band_share * s + low_share) / (s * s + k * s + 1)
+        total: NDArray[np.complex128] = self.gain_from_above * 10 ** (self.preamp_db / 20) * gains.prod(axis=0)
+        return total
+
     def process(self, samples: Floats) -> None:
-        sections, integrators, preamp = self.sections, self.integrators, 10 ** (self.preamp_db / 20)
+        sections, integrators = self.sections, self.integrators
+        preamp = self.gain_from_above * 10 ** (self.preamp_db / 20)
         for channel in range(self.channel_count):
             for frame in range(samples.shape[1]):
                 x = preamp * samples[channel, frame]
                 for i in range(len(sections)):
-                    g, k = sections[i, 0], sections[i, 1]
-                    band = (integrators[channel, i, 0] + g * (x - integrators[channel, i, 1])) * (1 / (1 + g * (g + k)))
-                    low = integrators[channel, i, 1] + g * band
-                    integrators[channel, i, 0] = 2 * band - integrators[channel, i, 0]
-                    integrators[channel, i, 1] = 2 * low - integrators[channel, i, 1]
-                    x = sections[i, 2] * x + sections[i, 3] * band + sections[i, 4] * low
+                    g, k = sections[i, _G], sections[i, _K]
+                    old_band, old_low = integrators[channel, i, _BAND], integrators[channel, i, _LOW]
+                    band = (old_band + g * (x - old_low)) * (1 / (1 + g * (g + k)))
+                    low = old_low + g * band
+                    integrators[channel, i, _BAND], integrators[channel, i, _LOW] = (
+                        2 * band - old_band,
+                        2 * low - old_low,
+                    )
+                    x = sections[i, _INPUT_SHARE] * x + sections[i, _BAND_SHARE] * band + sections[i, _LOW_SHARE] * low
                 samples[channel, frame] = x

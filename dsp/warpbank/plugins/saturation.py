@@ -1,9 +1,15 @@
-"""Private: the `saturation` plugin."""
+"""Private: the `saturation` plugin.
+
+y = x · (1 - mix + mix · makeup / sqrt(1 + drive · |x|²)),    on each band's analytic signal
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import Curve, SignalPlugin
+from . import (
+    Curve,
+    SignalPlugin,
+)
 
 
 class Saturation(SignalPlugin):

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from ..._core.errors import WarpbankError
-from .clap.plugin import ClapInstance
-from .interface import Instance
-from .ladspa.plugin import LadspaInstance
+from .clap.plugin import ClapPlugin
+from .interface import LoadedPlugin
+from .ladspa.plugin import LadspaPlugin
 
-FORMATS: dict[str, type[Instance]] = {"clap": ClapInstance, "ladspa": LadspaInstance}
+FORMATS: dict[str, type[LoadedPlugin]] = {"clap": ClapPlugin, "ladspa": LadspaPlugin}
 
 
-def opened(owner: object, format: str, file: Path, id: str, state: bytes, sample_rate: float) -> Instance:
+def opened(owner: object, format: str, file: Path, id: str, state: bytes, sample_rate: float) -> LoadedPlugin:
     """On the plugins' main thread: an inactive instance that lives as long as `owner`."""
     instance = FORMATS[format](owner, sample_rate)
     instance.open(file, id, state)

@@ -1,28 +1,32 @@
-"""A native plugin of any format, as a stage.
+"""A running native plugin of any format.
 
 The plugin gets whole blocks, one block late. Many plugins sound different when a block is cut, and
 some convolvers fall silent, so this keeps the output independent of how the input arrives.
 """
 
-import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numba import types
 
 from ..._jit.compiler import helper, kernel
-from ..._jit.dispatch import call, entry_point
+from ..._jit.internals.dispatch import call, entry_point
 from ..._jit.memory import copy, flat_floats, view
-from ..._jit.structs import Doubles1, Doubles2, Floats2, Ints1, Struct, zeros
+from ..._jit.structs import Doubles1, Doubles2, Floats2, Ints1, Struct, aligned, zeros
 from ..._jit.vector import BLOCK
-from ...kernels.ring import Delay, delay_block
-from ...kernels.ring_out import RingOut, blend_or_ring
-from ..instance import MOST_FAULTS, PluginInstance, accept, advance, is_steady
+from ...kernels.ring import delay_block
+from ...kernels.smoother import Smoother, aim, step
+from ..insert import InsertInstance, mix_or_ring
+from ..instance import MOST_FAULTS, accept, advance, is_steady
+from ..kernel_memory import KernelMemory
 
-STEPS = 16  # of a glide, in each block
-SMOOTH, WHOLE, SWITCH = range(3)  # a control glides, glides by whole numbers, or jumps while the plugin is faded out
-_FADE_GLIDES = 1 / 3
-_LONGEST_HOLD_GLIDES = 4
+if TYPE_CHECKING:
+    from ..plugin_design import PluginDesign
+
+STEPS = 16  # in each block, while values move
+SMOOTH, WHOLE, SWITCH = range(3)  # a control moves smoothly, by whole numbers, or at once while unheard
+_FADE_S = 0.01
+_LONGEST_HOLD_S = 0.12
 
 
 class Ports(Struct):
@@ -42,8 +46,8 @@ def ports_entry(run: Any, ports: type[Ports]) -> int:
     return entry_point(run, ports.numba_type, types.float64[:, ::1])
 
 
-class Wiring(Struct):
-    """How one instance is joined to the channels that the plugin works on."""
+class ChannelMap(Struct):
+    """How one loaded plugin is joined to the channels that the plugin works on."""
 
     ports: Ports
     feeds: Ints1  # [input]: a channel, or -1 for silence
@@ -53,50 +57,51 @@ class Wiring(Struct):
         self.ports, self.feeds, self.shares = ports, feeds, shares
 
 
-class Native(Struct):
-    hosted: PluginInstance
-    wirings: list[Wiring]
+class NativeInstance(InsertInstance):
+    """As many loaded plugins as it takes to cover its channels. `entry` is their format's kernel."""
+
+    maps: list[ChannelMap]
     motions: Ints1  # [control]
     switches: Doubles1  # [control]: where each SWITCH stands
-    level: int  # 0 to fade_frames
-    fade_frames: int
+    level: Smoother  # falls to 0 while switches are thrown
     hold_frames: int  # a switch's click may come out as late as the latency
     holding: int
     steps: Doubles2
-    wets: Doubles1  # [step]
-    gathered: Floats2
+    shares: Doubles1  # [step]: of the plugin's output in the mix
+    gathered: Floats2  # [channel, frame]
     ready: Floats2
-    wet: Floats2  # [its channel, frame]
-    dry: Delay  # keeps other channels, and a bypass, in time with the plugin
-    added: list[RingOut]  # [its channel]
+    outputs: Floats2  # [its channel, frame]
 
-    def __init__(
-        self, hosted: PluginInstance, wirings: list[Wiring], motions: Ints1, reported: int, channels: int
-    ) -> None:
-        self.hosted, self.wirings, self.motions = hosted, wirings, motions
-        self.switches = hosted.values.copy()
-        self.level = self.fade_frames = round(_FADE_GLIDES * hosted.glide_frames)
-        self.hold_frames = BLOCK + min(reported, _LONGEST_HOLD_GLIDES * hosted.glide_frames)
-        self.steps, self.wets = zeros(STEPS, motions.size, dtype=np.float64), zeros(STEPS, dtype=np.float64)
+    def __init__(self, design: "PluginDesign", entry: int, motions: Ints1) -> None:
+        """Set `maps` before it runs."""
+        none, values, reported = (
+            zeros(0, dtype=np.int64),
+            aligned(design.values, np.float64),
+            design.own_latency - BLOCK,
+        )
+        super().__init__(design, KernelMemory(entry, Struct(), values, none, none, none), reported)
+        rate, channels = design.plugin.sample_rate, design.stream_channels
+        self.run, self.motions, self.switches = run_native, motions, values.copy()
+        self.level = Smoother(round(_FADE_S * rate), 1.0)
+        self.hold_frames = BLOCK + min(reported, round(_LONGEST_HOLD_S * rate))
+        self.steps, self.shares = zeros(STEPS, motions.size, dtype=np.float64), zeros(STEPS, dtype=np.float64)
         self.gathered, self.ready = zeros(channels, BLOCK), zeros(channels, BLOCK)
-        self.wet = zeros(hosted.channels.size, BLOCK)
-        self.dry = Delay(reported, channels)
-        self.added = [RingOut(hosted.glide_frames) for _ in hosted.channels]
+        self.outputs = zeros(self.channels.size, BLOCK)
 
 
 @helper
-def _run_instance(native: Native, wiring: Wiring, steps: Doubles2) -> bool:
-    ports, wet = wiring.ports, native.wet
+def _run_loaded(native: NativeInstance, mapping: ChannelMap, steps: Doubles2) -> bool:
+    ports, wet = mapping.ports, native.outputs
     inputs, outputs = ports.inputs, ports.outputs
     for row in range(len(inputs)):
-        if wiring.feeds[row] < 0:
+        if mapping.feeds[row] < 0:
             inputs[row] = 0.0  # each time, as some plugins write on their inputs
         else:
-            copy(inputs, row, native.gathered, native.hosted.channels[wiring.feeds[row]], BLOCK)
-    call(native.hosted.entry, ports, (steps,))
+            copy(inputs, row, native.gathered, native.channels[mapping.feeds[row]], BLOCK)
+    call(native.entry, ports, (steps,))
     for index in range(len(wet)):
         for row in range(len(outputs)):
-            share = wiring.shares[index, row]
+            share = mapping.shares[index, row]
             if share:
                 for i in range(BLOCK):
                     wet[index, i] += share * outputs[row, i]
@@ -104,72 +109,68 @@ def _run_instance(native: Native, wiring: Wiring, steps: Doubles2) -> bool:
 
 
 @helper
-def _throw_switches(native: Native) -> bool:
-    """Move them if nothing would be heard of it. Returns whether the plugin should be heard."""
-    hosted, waiting = native.hosted, False
+def _throw_switches(native: NativeInstance) -> None:
+    """Fade the plugin out for them, and move them when nothing would be heard of it."""
+    waiting = False
     for control in range(native.motions.size):
-        waiting |= native.motions[control] == SWITCH and native.switches[control] != hosted.targets[control]
+        waiting |= native.motions[control] == SWITCH and native.switches[control] != native.targets[control]
     native.holding = max(0, native.holding - BLOCK)
-    if waiting and (native.level == 0 or not hosted.started):
-        copy(native.switches, 0, hosted.targets, 0, native.switches.size)
-        native.holding, waiting = native.hold_frames if hosted.started else 0, False
-    return not waiting and not native.holding
+    if waiting and (native.level.value == 0 or not native.started):
+        copy(native.switches, 0, native.targets, 0, native.switches.size)
+        native.holding, waiting = native.hold_frames if native.started else 0, False
+    aim(native.level, 0.0 if waiting or native.holding else 1.0)
 
 
 @helper
-def _value(native: Native, control: int) -> float:
+def _value(native: NativeInstance, control: int) -> float:
     if native.motions[control] == SWITCH:
         return float(native.switches[control])
-    value = native.hosted.values[control]
+    value = native.values[control]
     return float(np.rint(value) if native.motions[control] == WHOLE else value)
 
 
 @helper
-def _fade(native: Native, rising: bool) -> None:
-    if rising and native.level == native.fade_frames:
-        return
-    for i in range(BLOCK):
-        native.level = min(native.fade_frames, native.level + 1) if rising else max(0, native.level - 1)
-        gain = math.sin(math.pi / 2 * native.level / native.fade_frames) ** 2
-        for index in range(len(native.wet)):
-            native.wet[index, i] *= gain
+def _fade(native: NativeInstance) -> None:
+    if native.level.remaining or native.level.value != 1.0:
+        for i in range(BLOCK):
+            gain = step(native.level, 1)
+            for index in range(len(native.outputs)):
+                native.outputs[index, i] *= gain
 
 
 @helper
-def _run_block(native: Native) -> None:
-    hosted, wirings = native.hosted, native.wirings
-    count = 1 if is_steady(hosted) else STEPS
+def _run_block(native: NativeInstance) -> None:
+    count = 1 if is_steady(native) else STEPS
     frames, steps = BLOCK // count, view(native.steps, 0, (count, native.motions.size))
-    audible, usable = _throw_switches(native), True
-    for step in range(count):
-        usable &= advance(hosted, frames)
-        native.wets[step] = hosted.wet
+    maps, usable = native.maps, True
+    _throw_switches(native)
+    for part in range(count):
+        usable &= advance(native, frames)
+        native.shares[part] = native.wet.value
         for control in range(native.motions.size):
-            steps[step, control] = _value(native, control)
+            steps[part, control] = _value(native, control)
     # A resting plugin runs on unheard, so that it returns with no stale sound in it.
-    if hosted.faults < MOST_FAULTS:
-        native.wet[:] = 0.0
+    if native.faults < MOST_FAULTS:
+        native.outputs[:] = 0.0
         returned = True
-        for index in range(len(wirings)):
-            returned &= _run_instance(native, wirings[index], steps)
-        if usable and not accept(hosted, returned, flat_floats(native.wet)):
+        for index in range(len(maps)):
+            returned &= _run_loaded(native, maps[index], steps)
+        if usable and not accept(native, returned, flat_floats(native.outputs)):
             usable = False
-            for index in range(len(wirings)):
-                wirings[index].ports.upset = 1
-    _fade(native, audible)
+            for index in range(len(maps)):
+                maps[index].ports.upset = 1
+    _fade(native)
     copy(native.ready, 0, native.gathered, 0, native.ready.size)
     delay_block(native.dry, native.ready, 0, BLOCK)
-    for step in range(count):
-        if usable:
-            hosted.wet = native.wets[step]
+    for part in range(count):
         for index in range(len(native.added)):
-            dry = view(native.ready, (hosted.channels[index], step * frames), (frames,))
-            wet = view(native.wet, (index, step * frames), (frames,))
-            blend_or_ring(hosted, usable, dry, wet, native.added[index])
+            dry = view(native.ready, (native.channels[index], part * frames), (frames,))
+            wet = view(native.outputs, (index, part * frames), (frames,))
+            mix_or_ring(usable, dry, wet, native.shares[part], native.added[index])
 
 
 @kernel
-def run_native(native: Native, block: Floats2, start: int, stop: int) -> None:
+def run_native(native: NativeInstance, block: Floats2, start: int, stop: int) -> None:
     for channel in range(len(block)):
         copy(native.gathered, (channel, start), block, (channel, start), stop - start)
         copy(block, (channel, start), native.ready, (channel, start), stop - start)

@@ -29,7 +29,7 @@ def load_library(file: Path) -> ctypes.CDLL:
         raise WarpbankError(f"it cannot be loaded: {' '.join(str(error).split())}") from error
 
 
-class Instance(ABC):
+class LoadedPlugin(ABC):
     """`open` it, `activate` it, let one thread at a time run its `ports`, and `close` it."""
 
     declared: list[Control]  # for any sample rate

@@ -1,4 +1,4 @@
-"""An unheard instance that meets each new setting first.
+"""An unheard instance that tries each new setting first.
 
 A plugin tells its latency, and whether a value needs a restart, only after it has run with that
 value. The plan must know both before the audio thread hears of the change.
@@ -10,10 +10,10 @@ import weakref
 from pathlib import Path
 
 from ..._core.errors import WarpbankError
+from ..plugin_design import MOST_LATENCY_S
 from .formats import opened
-from .interface import Instance, Values
+from .interface import LoadedPlugin, Values
 
-_MOST_LATENCY_S = 30.0
 _alive: weakref.WeakValueDictionary[object, "LatencyProbe"] = weakref.WeakValueDictionary()
 
 
@@ -28,7 +28,7 @@ class LatencyProbe:
         self._restarts = 0
         self._starts_twice: bool | None = None
 
-    def meet(self, values: Values) -> tuple[int, int]:
+    def try_values(self, values: Values) -> tuple[int, int]:
         """The latency with these values, and a count that rises whenever they need a new instance."""
         if self._starts_twice is None:
             self._instance.activate(values)
@@ -36,11 +36,11 @@ class LatencyProbe:
         else:
             self._restarts += self._instance.rehearse(values)
         latency = self._instance.latency()
-        if not math.isfinite(latency) or latency > _MOST_LATENCY_S * self._instance.sample_rate:
-            raise WarpbankError(f"it reports a latency of {latency:g} samples, which is over {_MOST_LATENCY_S:g} s")
+        if not math.isfinite(latency) or latency > MOST_LATENCY_S * self._instance.sample_rate:
+            raise WarpbankError(f"it reports a latency of {latency:g} samples, which is over {MOST_LATENCY_S:g} s")
         return max(0, round(latency)), self._restarts
 
-    def performer(self, owner: object, values: Values) -> Instance:
+    def new_instance(self, owner: object, values: Values) -> LoadedPlugin:
         """An active instance for the audio thread."""
         instance = opened(owner, *self._recipe)
         instance.activate(values)

@@ -21,7 +21,7 @@ _EXIT_WAIT_S = 5.0
 
 class MainThread:
     def __init__(self) -> None:
-        self.chores: set[Callable[[], None]] = set()  # done about 30 times a second; change it only on this thread
+        self.polled: set[Callable[[], None]] = set()  # done about 30 times a second; change it only on this thread
         self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
         self._process = os.getpid()
         threading.Thread(target=self._serve, name="native plugins", daemon=True).start()
@@ -39,9 +39,9 @@ class MainThread:
     def _serve(self) -> None:
         while True:
             with contextlib.suppress(queue.Empty):
-                self._do(*self._jobs.get(timeout=_POLL_S if self.chores else None))
-            for chore in list(self.chores):
-                chore()
+                self._do(*self._jobs.get(timeout=_POLL_S if self.polled else None))
+            for poll in list(self.polled):
+                poll()
 
     @staticmethod
     def _do(job: Callable[[], T], outcome: Future[T]) -> None:

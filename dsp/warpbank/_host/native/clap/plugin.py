@@ -16,7 +16,7 @@ from ...._core.errors import WarpbankError
 from ...._jit.vector import BLOCK
 from ..controls import MOST_CHOICES, Control, named_apart, tidy
 from ..instance import ports_entry
-from ..interface import Instance, Values, load_library, text
+from ..interface import LoadedPlugin, Values, load_library, text
 from ..main_thread import main_thread
 from . import abi
 from .host import ClapHost
@@ -48,7 +48,7 @@ def _factory(file: Path) -> abi.Factory:
     return abi.Factory.from_address(factory)
 
 
-class ClapInstance(Instance):
+class ClapPlugin(LoadedPlugin):
     ports: ClapPorts
     _address: int | None = None
     _active = False
@@ -77,7 +77,7 @@ class ClapInstance(Instance):
             raise WarpbankError("it refused to start")
         ports.plugin, ports.reset = self._address, plugin.reset or 0
         ports.start_processing, ports.process = plugin.start_processing, plugin.process
-        main_thread().chores.add(self._answer)
+        main_thread().polled.add(self._answer)
         if state:
             self._load(state)
         self._answer()
@@ -193,7 +193,7 @@ class ClapInstance(Instance):
             self._active = False
 
     def close(self) -> None:
-        main_thread().chores.discard(self._answer)
+        main_thread().polled.discard(self._answer)
         if self._address:
             self._deactivate()
             self._plugin.destroy(self._address)

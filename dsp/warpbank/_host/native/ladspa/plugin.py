@@ -16,7 +16,7 @@ from ...._jit.structs import zeros
 from ...._jit.vector import BLOCK
 from ..controls import Control, named_apart, tidy
 from ..instance import ports_entry
-from ..interface import Instance, Values, load_library, text
+from ..interface import LoadedPlugin, Values, load_library, text
 from .kernel import LadspaPorts, run_ladspa
 
 _INPUT, _AUDIO = 0x1, 0x8
@@ -96,7 +96,7 @@ def _main_inputs(names: list[str], outputs: int) -> list[int]:
     return sorted(sorted(rows, key=lambda row: not _PLAIN_INPUT.search(names[row]))[:outputs])
 
 
-class LadspaInstance(Instance):
+class LadspaPlugin(LoadedPlugin):
     ports: LadspaPorts
     _handle: int | None = None
     _active = False

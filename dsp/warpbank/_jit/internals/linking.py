@@ -21,7 +21,7 @@ class _IrLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class HelperCompiler(compiler.Compiler):  # type: ignore[misc]
-    """Needs the options in `HELPER_OPTIONS`."""
+    """For functions that have no wrappers."""
 
     # Numba asks again for each kind of caller.
     _results: ClassVar[dict[tuple[Any, ...], Any]] = {}
@@ -39,10 +39,3 @@ class HelperCompiler(compiler.Compiler):  # type: ignore[misc]
             state.targetctx.insert_user_function(handle, result.fndesc, [result.library])
             self._results[key] = result._replace(entry_point=handle)
         return self._results[key]._replace(metadata={})  # each asker writes its timings there
-
-
-HELPER_OPTIONS: dict[str, Any] = {
-    "pipeline_class": HelperCompiler,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}

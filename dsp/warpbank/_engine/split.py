@@ -1,14 +1,16 @@
 """An insert on a part of the spectrum, as a stage.
 
+    y = insert(S·x) + (x - S·x),    with S the splitter, and delays to line the parts up
+
 The rest is the input less the part, so whatever the splitter's faults, the two add up to the input.
 """
 
-from .._engine.slot import Stage, run_stage
 from .._jit.compiler import kernel
 from .._jit.memory import copy
 from .._jit.structs import Floats2, Struct, zeros
 from .._jit.vector import BLOCK
 from ..kernels.ring import Delay, delay_block
+from .slot import Stage, run_stage
 
 
 class Split(Struct):

@@ -1,0 +1,120 @@
+"""`response`: what the linear part of a chain does to each frequency."""
+
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._core.errors import WarpbankError, WarpbankWarning
+from .._engine.engine import check_stream
+from .._engine.plan import Plan, make_plan
+from .._host.compiling import explained
+from .._host.plugin_design import PluginDesign
+from .._presets.files import PresetLike, load_preset
+from ..banks.base import Bank, Doubles
+from ..plugins import GainPlugin
+from .impulses import channel_responses, fixed_gains
+
+Complexes = NDArray[np.complex128]
+_LEAST_GAIN = 1e-10  # -200 dB
+_MOST_TERMS = 2**20  # of a Fourier sum at once
+
+
+class Transfer(NamedTuple):
+    gains: Complexes  # [channel, hz], for the same sound in every channel, with the latency taken out
+    left_out: list[str]  # the plugins that state no response, and so count as flat
+
+
+def _stated(design: PluginDesign, hz: Doubles) -> Complexes | None:
+    """[output, input, hz], over the plugin's own channels."""
+    count = design.plugin.channel_count
+    with explained(design.name, design.kind):
+        if (stated := design.plugin.response(hz.copy())) is None:
+            return None
+        gains = np.asarray(stated, complex)
+        shapes = (), hz.shape, (count, hz.size), (count, count, hz.size)
+        if gains.shape not in shapes or not np.isfinite(gains).all():
+            raise WarpbankError(f"response must give finite gains of shape {shapes[1]}, {shapes[2]} or {shapes[3]}")
+    return gains if gains.ndim == 3 else np.eye(count)[:, :, None] * np.broadcast_to(gains, (count, hz.size))
+
+
+def _spectra(responses: Doubles, cycles: Doubles, latency: int) -> Complexes:
+    """[channel, frequency] of [channel, time], at so many cycles a sample."""
+    times = np.arange(responses.shape[1]) - latency
+    pieces = np.array_split(cycles, 1 + cycles.size * times.size // _MOST_TERMS)
+    return np.hstack([responses @ np.exp(-2j * np.pi * np.outer(times, piece)) for piece in pieces])
+
+
+def _bank_gains(bank: Bank, plugins: Iterable[PluginDesign], channels: int, hz: Doubles) -> Complexes:
+    """Measured on the running bank. The mean over the impulse's phase leaves out the aliasing."""
+    steady = channel_responses(bank, list(plugins), channels).mean(axis=1)
+    return _spectra(steady, hz / bank.sample_rate, bank.latency)
+
+
+def _as_fixed(design: PluginDesign, bank: Bank) -> PluginDesign | None:
+    """A gain plugin, or a stand-in for it, whose gains do not follow the sound."""
+    assert isinstance(design.plugin, GainPlugin)
+    if not design.plugin.reads_levels:
+        return design
+    if (stated := _stated(design, bank.bands.centers_hz)) is None:
+        return None
+    gains_db = np.zeros((design.stream_channels, bank.bands.centers_hz.size))
+    gains_db[design.plugin.channel_numbers] = _decibels(stated.sum(axis=1))
+    return fixed_gains(bank, gains_db)
+
+
+def _pass_through(design: PluginDesign, gains: Complexes, hz: Doubles) -> bool:
+    """Change `gains` in place. Returns whether the plugin states a response."""
+    if (stated := _stated(design, hz)) is None:
+        return False
+    own = design.plugin.channel_numbers
+    part = gains[own]
+    if design.splitter:
+        part *= _bank_gains(design.splitter.bank, [design.splitter.gains], len(gains), hz)[own]
+    gains[own] += np.einsum("oif,if->of", stated, part) - part
+    return True
+
+
+def transfer(plan: Plan, channels: int, hz: Doubles) -> Transfer:
+    """`plan` must have been made for that many channels."""
+    gains, left_out = np.ones((channels, hz.size), complex), []
+    fixed = {d: _as_fixed(d, plan.bank) for d in plan.in_bank if isinstance(d.plugin, GainPlugin)}
+    before = [design for design in plan.inserts if design.settings["stage"] == "pre"]
+    signals = [design for design in plan.in_bank if design not in fixed]
+    after = [design for design in plan.inserts if design.settings["stage"] == "post"]
+    left_out += [design for design in before if not _pass_through(design, gains, hz)]
+    gains *= _bank_gains(plan.bank, filter(None, (fixed.get(design) for design in plan.in_bank)), channels, hz)
+    left_out += [design for design, stand_in in fixed.items() if stand_in is None]
+    left_out += [design for design in (*signals, *after) if not _pass_through(design, gains, hz)]
+    return Transfer(gains, list(dict.fromkeys(design.label for design in left_out)))
+
+
+def _decibels(gains: Complexes) -> Doubles:
+    decibels: Doubles = 20 * np.log10(np.maximum(np.abs(gains), _LEAST_GAIN))
+    return decibels
+
+
+def response(preset: PresetLike, hz: ArrayLike, sample_rate: float = 48_000, channels: int = 2) -> Doubles:
+    """The gain in dB of the whole linear chain at the frequencies `hz`, as an array of [hz, channel].
+
+    It covers the bank with its band gains, `peq`, and any plugin that states a response, for the same
+    sound in every channel. Other plugins, such as a compressor, count as flat, and a `WarpbankWarning`
+    names them. Frequencies go from 0 to half of `sample_rate`. The lowest result is -200 dB.
+    """
+    check_stream(sample_rate, channels)
+    try:
+        frequencies = np.atleast_1d(np.asarray(hz, float))
+    except (TypeError, ValueError) as error:
+        raise WarpbankError("hz must be a list of frequencies") from error
+    if frequencies.ndim != 1 or not ((frequencies >= 0) & (frequencies <= sample_rate / 2)).all():
+        raise WarpbankError(f"hz must be a flat list of frequencies from 0 to {sample_rate / 2:g} Hz, half of the rate")
+    plan = make_plan(load_preset(preset), float(sample_rate), int(channels), safe=False)
+    gains, left_out = transfer(plan, int(channels), frequencies)
+    notices = list(map(str, plan.notices))
+    if left_out:
+        notices.append(f"the response leaves out what states none: {', '.join(left_out)}")
+    for notice in notices:
+        warnings.warn(notice, WarpbankWarning, stacklevel=2)
+    return _decibels(gains).T

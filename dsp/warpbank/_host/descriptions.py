@@ -1,0 +1,71 @@
+"""Plugins and their settings, as plain data."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from .._core.errors import WarpbankError
+from .._core.params import Param, declared, plain
+from .registry import find_plugin, kind_of, plugin_origins, summary_of
+
+if TYPE_CHECKING:
+    from .native import NativePlugin
+
+_FACTS = ("unit", "low", "high", "scale", "choices")  # that some kinds of setting have
+
+
+def _parameters(params: Mapping[str, Param[Any]]) -> dict[str, Any]:
+    return {
+        key: {"default": plain(param.default), "allowed": param._allowed(), "help": param.help}
+        | {fact: plain(getattr(param, fact)) for fact in _FACTS if hasattr(param, fact)}
+        for key, param in params.items()
+    }
+
+
+def _described(name: str, origin: str) -> dict[str, Any]:
+    entry = {"name": name, "format": "python", "kind": "broken", "origin": origin}
+    try:
+        plugin = find_plugin(name)
+    except WarpbankError as error:
+        return entry | {"description": str(error), "parameters": {}}
+    parameters = _parameters(declared(plugin, Param))
+    return entry | {"kind": kind_of(plugin), "description": summary_of(plugin), "parameters": parameters}
+
+
+def _described_native(plugin: "NativePlugin") -> dict[str, Any]:
+    return {
+        "name": plugin.id,
+        "format": plugin.format,
+        "kind": "broken" if plugin.problem else "insert",
+        "origin": plugin.file,
+        "description": f"{plugin.name}: {plugin.problem}" if plugin.problem else plugin.name,
+        "parameters": _parameters(plugin.params()),
+    }
+
+
+def _native_plugins(retry: bool = False) -> list["NativePlugin"]:
+    from .native import native_plugins  # only programs that use it pay for the import
+
+    return native_plugins(retry)
+
+
+def describe_all(retry: bool = False) -> list[dict[str, Any]]:
+    """Broken ones too. `retry` gives broken native plugins another trial."""
+    return [_described(*item) for item in plugin_origins().items()] + [*map(_described_native, _native_plugins(retry))]
+
+
+def describe(name: str) -> dict[str, Any]:
+    """A plugin and its settings, as `warpbank plugins show NAME --json` prints them.
+
+    `name` is a plugin's type, a CLAP id or a LADSPA label. A label that is also a type is reached as
+    "ladspa:gate". The keys are "name", "format", "kind", "origin", "description" and "parameters". Each
+    parameter has "default", "allowed" and "help"; a number also has "low", "high" and "unit".
+    """
+    if not isinstance(name, str):
+        raise WarpbankError(f"a plugin is named by text, such as 'compressor', not by {type(name).__name__}")
+    origins = plugin_origins()
+    if name.lower() not in origins:
+        for plugin in _native_plugins():
+            if name in (plugin.id, f"{plugin.format}:{plugin.id}"):
+                return _described_native(plugin)
+    find_plugin(name.lower())  # which says what is wrong with one that is unknown or broken
+    return _described(name.lower(), origins[name.lower()])
