@@ -124,7 +124,7 @@ def _hand_over(slot: Slot, now: int) -> None:
     _catch_up(slot, stage, _CATCH_UP_BLOCKS - stage.heavy)
     if stage.position == now and now >= stage.ready_at:
         slot.fading = 1
-        restart(slot.fade, 0.0, 1.0)
+        restart(slot.fade, 0.0, 1.0, 0.0)
 
 
 @helper

@@ -12,7 +12,7 @@ from .._jit.compiler import helper
 from .._jit.mailbox import Mailbox, Message, take
 from .._jit.memory import copy
 from .._jit.structs import Doubles1, Ints1, Shared, Struct, aligned, at, zeros
-from ..kernels.smoother import Smoother, aim, jump, restart, step
+from ..kernels.smoother import Smoother, aim, jump, restart, slope, step
 from .kernel_memory import KernelMemory
 
 if TYPE_CHECKING:
@@ -96,17 +96,32 @@ def _end_move(instance: PluginInstance) -> None:
 
 
 @helper
+def _begin_move(instance: PluginInstance, address: int) -> None:
+    """All values share one curve, so that those in between are always a mix of valid settings.
+
+    It starts with as much of their present speed as lies along the new way.
+    """
+    move, values, targets = at(Move, address), instance.values, instance.targets
+    way_squared, along = 0.0, 0.0
+    for i in range(move.indices.size):
+        targets[move.indices[i]], move.origins[i] = move.targets[i], values[move.indices[i]]
+        way_squared += (move.targets[i] - move.origins[i]) ** 2
+    if instance.move:
+        old = at(Move, instance.move)
+        for i in range(old.indices.size):
+            along += (old.targets[i] - old.origins[i]) * (targets[old.indices[i]] - values[old.indices[i]])
+    if instance.started:
+        restart(instance.way_left, 1.0, 0.0, slope(instance.way_left) * along / way_squared if way_squared else 0.0)
+    _end_move(instance)
+    instance.move = address
+
+
+@helper
 def is_steady(instance: PluginInstance) -> bool:
     """Take up new targets, and say whether the frames ahead can all be treated alike."""
     address = take(instance.mailbox)
     if address:
-        _end_move(instance)
-        instance.move, move = address, at(Move, address)
-        for i in range(move.indices.size):
-            instance.targets[move.indices[i]] = move.targets[i]
-            move.origins[i] = instance.values[move.indices[i]]
-        if instance.started:
-            restart(instance.way_left, 1.0, 0.0)
+        _begin_move(instance, address)
     is_given_up = instance.faults >= MOST_FAULTS and instance.resting == 0
     return instance.move == 0 and (instance.wet.value == 1.0 or is_given_up)
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._jit.compiler import helper
 from .._jit.memory import copy, view
 from .._jit.structs import Doubles1, Floats1, Struct, zeros
-from .smoother import Smoother, aim, jump, step
+from .smoother import Smoother, restart, step
 
 _KEPT = 256
 _ORDER = 16
@@ -74,8 +74,7 @@ def add_ringing(ring: RingOut, samples: Floats1) -> None:
     """Add what the signal would have been, fading."""
     if ring.running:
         _fit(ring)
-        jump(ring.fade, 1.0)
-        aim(ring.fade, 0.0)
+        restart(ring.fade, 1.0, 0.0, 0.0)
         ring.running = 0
     for i in range(min(samples.size, ring.fade.remaining)):
         predicted = 0.0

@@ -1,13 +1,16 @@
 """The one way in which a value moves without a click: settings, faders and crossfades all use it.
 
-    left(t) = t² · (3 - 2t)    from rest (the cubic Hermite step, level at both ends)
-    left(t) = t²               when it was already moving, or a stream of new targets would stall it
+    left(t) = t² · (3 - m - (2 - m)·t)
 
-`left` is the share of the way that remains while t falls from 1 to 0. It ends exactly on the target.
+`left` is the share of the way that remains while t falls from 1 to 0: a cubic Hermite curve that
+starts with the slope m and ends level, exactly on the target. From rest m is 0. A value that is
+already moving keeps its speed, up to m = 3, beyond which it would overshoot (Fritsch and Carlson).
 """
 
 from .._jit.compiler import helper
 from .._jit.structs import Struct
+
+_STEEPEST_START = 3.0
 
 
 class Smoother(Struct):
@@ -16,9 +19,9 @@ class Smoother(Struct):
     value: float
     target: float
     origin: float
+    start_slope: float  # m
     frames: int  # that a move takes
     remaining: int
-    from_rest: int
 
     def __init__(self, frames: int, value: float) -> None:
         self.frames = max(frames, 1)
@@ -32,17 +35,25 @@ def jump(smoother: Smoother, value: float) -> None:
 
 
 @helper
-def restart(smoother: Smoother, origin: float, target: float) -> None:
+def slope(smoother: Smoother) -> float:
+    """How fast it moves now, in whole ways for the time of a move."""
+    t, m = smoother.remaining / smoother.frames, smoother.start_slope
+    return t * (2 * (3 - m) - 3 * (2 - m) * t)
+
+
+@helper
+def restart(smoother: Smoother, origin: float, target: float, start_slope: float) -> None:
     smoother.value = smoother.origin = origin
-    smoother.target = target
-    smoother.from_rest, smoother.remaining = smoother.remaining == 0, smoother.frames
+    smoother.target, smoother.remaining = target, smoother.frames
+    smoother.start_slope = min(start_slope, _STEEPEST_START) if start_slope > 0 else 0.0
 
 
 @helper
 def aim(smoother: Smoother, target: float) -> None:
     """Set out for `target` from where it is. Asking again for the same one changes nothing."""
     if target != smoother.target:
-        restart(smoother, smoother.value, target)
+        speed, way = slope(smoother) * (smoother.target - smoother.origin), target - smoother.value
+        restart(smoother, smoother.value, target, speed / way if way else 0.0)
 
 
 @helper
@@ -50,7 +61,6 @@ def step(smoother: Smoother, frames: int) -> float:
     """Let time pass, and give the new value."""
     if smoother.remaining:
         smoother.remaining = max(0, smoother.remaining - frames)
-        t = smoother.remaining / smoother.frames
-        left = t * t * (3 - 2 * t if smoother.from_rest else 1.0)
-        smoother.value = smoother.target + left * (smoother.origin - smoother.target)
+        t, m = smoother.remaining / smoother.frames, smoother.start_slope
+        smoother.value = smoother.target + t * t * (3 - m - (2 - m) * t) * (smoother.origin - smoother.target)
     return smoother.value
