@@ -1,4 +1,5 @@
 import json
+import tomllib
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import soundfile
 
 import warpbank
 from tests.support.programs import WARPBANK, finish, script, start
-from tests.support.signals import error_db
+from tests.support.signals import ROOT, error_db
 from warpbank_app.cli import main
 from warpbank_app.demos import DEMOS
 
@@ -69,3 +70,17 @@ def test_help_and_the_library_import_only_what_they_need():
         assert not {"PyQt6", "sounddevice", "matplotlib"} & set(sys.modules)
     """
     assert "render" in finish(start(script(code)))[0]
+
+
+def test_the_version_is_the_projects(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert capsys.readouterr().out == f"warpbank {wanted}\n"
+
+
+def test_a_lack_of_memory_gives_one_line(capsys, monkeypatch):
+    monkeypatch.setattr("warpbank_app.cli.presets.run", lambda _: np.empty(2**60, np.uint8))
+    assert main(["presets"]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "not enough memory" in line

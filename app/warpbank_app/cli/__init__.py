@@ -19,6 +19,7 @@ from .terminal import say
 def program() -> int:
     """`main` for a process of its own. Searching the libraries for garbage would take much of a short run."""
     gc.disable()
+    divert_foreign_output()
     try:
         return main(loaded=_collect_from_here)
     finally:
@@ -39,7 +40,6 @@ def main(argv: Sequence[str] | None = None, loaded: Callable[[], None] = lambda:
             arguments = parse(sys.argv[1:] if argv is None else list(argv))
             from .compiling import showing_compilation  # only now, since it imports Numba
 
-            divert_foreign_output()
             loaded()
             with showing_compilation():
                 status = arguments.run(arguments)
@@ -47,6 +47,9 @@ def main(argv: Sequence[str] | None = None, loaded: Callable[[], None] = lambda:
             return int(status or 0)
     except WarpbankError as error:
         say(f"error: {error}")
+        return 1
+    except MemoryError:
+        say("error: there is not enough memory; close other programs, or ask for fewer channels, plugins or --jobs")
         return 1
     except KeyboardInterrupt:
         say("interrupted")

@@ -2,10 +2,12 @@
 
 import argparse
 import importlib
+import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .terminal import say
+from .terminal import say, show
+from .wildcards import expand_inputs
 
 _COMMANDS = {
     "gui": "open the window (the default)",
@@ -32,8 +34,16 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2)
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
+        from importlib.metadata import version  # slow to import
+
+        show(f"warpbank {version('warpbank')}")
+        parser.exit()
+
+
 def _is_for_window(first: str) -> bool:
-    if first in (*_COMMANDS, "-h", "--help"):
+    if first in (*_COMMANDS, "-h", "--help", "--version"):
         return False
     path = Path(first)
     return first.startswith("-") or path.name != first or bool(path.suffix) or path.is_file()
@@ -44,6 +54,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
     if not argv or _is_for_window(argv[0]):
         argv = ["gui", *argv]
     parser = _Parser(prog="warpbank", description="Process sound in bands spaced as the ear spaces them.")
+    parser.add_argument("--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
@@ -51,4 +62,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
             module = importlib.import_module(f"{__package__}.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
-    return parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
+    if sys.platform == "win32":
+        expand_inputs(arguments)
+    return arguments

@@ -5,14 +5,21 @@ import hashlib
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .errors import WarpbankError
 
+_NOT_IN_WINDOWS_NAMES = '<>:"|?*'  # after a colon, the data would go into a hidden stream of another file
+_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8)
+
 
 def check_target(path: Path, force: bool) -> None:
     """Refuse, before any work, what could not or should not be written."""
+    if sys.platform == "win32" and (marks := [mark for mark in _NOT_IN_WINDOWS_NAMES if mark in path.name]):
+        raise WarpbankError(f"cannot write {path}: Windows allows no {marks[0]} in a name")
     try:
         exists, is_file, has_folder = path.exists(), path.is_file(), path.parent.is_dir()
     except OSError as error:
@@ -21,6 +28,8 @@ def check_target(path: Path, force: bool) -> None:
         raise WarpbankError(f"cannot write {path}: it is a folder or a device; name a file")
     if exists and not force:
         raise WarpbankError(f"{path} exists; choose another name, or replace it with --force")
+    if exists and sys.platform == "win32" and not os.access(path, os.W_OK):
+        raise WarpbankError(f"cannot replace {path}: it is read-only; clear that, or choose another name")
     if not has_folder:
         raise WarpbankError(f"cannot write {path}: there is no folder {path.parent}")
 
@@ -41,6 +50,19 @@ def remove_leftovers(paths: Iterable[Path]) -> None:
                     leftover.unlink(missing_ok=True)
 
 
+def _move(temporary: Path, target: Path) -> None:
+    """Windows moves no file that is open. A virus scanner or an indexer soon lets go; a player does not."""
+    if sys.platform != "win32":
+        temporary.replace(target)
+        return
+    for pause_s in _PAUSES_S:
+        with contextlib.suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(pause_s)
+    raise OSError("it is open in a program, or protected; close it there, or choose another name")
+
+
 @contextlib.contextmanager
 def written_atomically(path: Path, force: bool) -> Iterator[Path]:
     """Yields a temporary name in the same folder. The file takes `path` only if the block ends well."""
@@ -55,7 +77,7 @@ def written_atomically(path: Path, force: bool) -> Iterator[Path]:
         check_target(path, force)  # it may have appeared meanwhile
         if target.exists():
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _move(temporary, target)
     except OSError as error:
         raise WarpbankError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
