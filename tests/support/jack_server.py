@@ -1,7 +1,6 @@
 """A real JACK server on the dummy driver, with a client that plays into it and listens."""
 
 import contextlib
-import fcntl
 import os
 import subprocess
 import tempfile
@@ -22,6 +21,8 @@ class JackServer(contextlib.ExitStack):
         self.env = {"JACK_DEFAULT_SERVER": name, "JACK_NO_AUDIO_RESERVATION": "1"}
 
     def __enter__(self):
+        import fcntl  # Windows has none
+
         lock = self.enter_context((Path(tempfile.gettempdir()) / f"{self.name}.lock").open("w"))
         fcntl.flock(lock, fcntl.LOCK_EX)
         # Synchronous, with a long patience: on a busy machine the server waits rather than skips a client.
