@@ -9,10 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 from numpy.typing import NDArray
 
-from warpbank._analysis.report import Inspection
-from warpbank._core.atomic import written_atomically
-from warpbank._core.errors import unknown
-from warpbank.design.spectrum import spectrum_db
+from warpbank._analysis import Inspection
+from warpbank._core import unknown, written_atomically
+from warpbank.design import spectrum_db
 
 _FORMATS = ("png", "svg", "pdf")
 _LOWEST_ALIAS_DB = -160

@@ -7,19 +7,17 @@ and `warpbank.plugins.vectors`.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._core.errors import WarpbankError, WarpbankWarning
+from ._core import WarpbankError, WarpbankWarning
 
 if TYPE_CHECKING:
     from . import live as live
     from . import plugins as plugins
-    from ._analysis.report import inspect
-    from ._analysis.response import response
-    from ._analysis.subbands import Subbands, analyze, synthesize
-    from ._engine.processor import Processor, render
-    from ._host.descriptions import describe
+    from ._analysis import Subbands, analyze, inspect, synthesize
+    from ._analysis import response
+    from ._engine import Processor, render
+    from ._host import describe
     from ._import import import_preset
-    from ._presets.files import load_preset, save_preset
-    from ._presets.preset import Preset
+    from ._presets import Preset, load_preset, save_preset
 
     __version__: str
 
@@ -42,18 +40,18 @@ __all__ = [
 
 # Importing Numba takes a while, so each name is imported on first use.
 _HOMES = {
-    "save_preset": "_presets.files",
-    "response": "_analysis.response",
-    "describe": "_host.descriptions",
-    "Preset": "_presets.preset",
-    "Processor": "_engine.processor",
-    "Subbands": "_analysis.subbands",
-    "analyze": "_analysis.subbands",
+    "save_preset": "_presets",
+    "response": "_analysis",
+    "describe": "_host",
+    "Preset": "_presets",
+    "Processor": "_engine",
+    "Subbands": "_analysis",
+    "analyze": "_analysis",
     "import_preset": "_import",
-    "inspect": "_analysis.report",
-    "load_preset": "_presets.files",
-    "render": "_engine.processor",
-    "synthesize": "_analysis.subbands",
+    "inspect": "_analysis",
+    "load_preset": "_presets",
+    "render": "_engine",
+    "synthesize": "_analysis",
 }
 _PACKAGES = ("live", "plugins")
 

@@ -72,7 +72,7 @@ def test_a_removed_plugin_is_closed_only_after_it_has_faded_out(witness):
     assert witness.settled("callbacks") == 2
     processor.set("plugins.0.enabled", False)
     processor.process(noise(500, 2))
-    assert witness.settled("alive") == 2
+    assert witness.settled("alive") == 3  # one for each channel, and the latency probe of their design
     processor.process(noise(5000, 2))
     assert witness.settled("alive") == 0
 

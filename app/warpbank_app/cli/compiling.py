@@ -7,7 +7,7 @@ from typing import Any
 
 from numba.core import event
 
-from warpbank._jit.cache import is_cold
+from warpbank._jit import is_cold
 
 from .progress import Line
 from .terminal import say

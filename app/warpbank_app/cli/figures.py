@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from warpbank._analysis.figures import figures
+from warpbank._analysis import figures
 
 from . import options
 from .terminal import show_table

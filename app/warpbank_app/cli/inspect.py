@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from warpbank import WarpbankError
-from warpbank._analysis.report import Inspection, examine
-from warpbank._core.atomic import check_target, written_atomically
+from warpbank._analysis import Inspection, examine
+from warpbank._core import check_target, written_atomically
 
 from . import options
 from .terminal import say, show, show_table

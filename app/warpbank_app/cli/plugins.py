@@ -7,12 +7,9 @@ import re
 from pathlib import Path
 
 from warpbank import WarpbankError, describe
-from warpbank._analysis.conformance import check_plugin
-from warpbank._core.atomic import written_atomically
-from warpbank._host import registry
-from warpbank._host.descriptions import describe_all
-from warpbank.plugins._folders import user_folder
-from warpbank.plugins._interface import NATIVE_FORMATS
+from warpbank._analysis import check_plugin
+from warpbank._core import written_atomically
+from warpbank._host import NATIVE_FORMATS, describe_all, registry, user_folder
 
 from ..plugin_templates import TEMPLATES
 from . import options

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from warpbank._presets.files import bundled_descriptions
+from warpbank._presets import bundled_descriptions
 
 from . import options
 from .terminal import show_table

@@ -7,16 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.clock import WorkTimer
-from .._core.errors import WarpbankError
-from .._core.params import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, declared
-from .._engine.engine import Engine
-from .._engine.signal_path import process
-from .._host.compiling import with_checks
-from .._host.registry import standing_in
-from .._presets.preset import Preset
+from .._core import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, WarpbankError, WorkTimer, declared
+from .._engine import Engine, process
+from .._host import Plugin, standing_in, with_checks
+from .._presets import Preset
 from ..banks import BANKS
-from ..plugins._interface import Plugin, SignalPlugin
+from ..plugins import SignalPlugin
 
 RATES = (8000, 16_000, 44_100, 48_000, 192_000)
 _FRAMES = 6000

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._engine.signal_flow import start_bank
-from .._engine.signal_path import lone_path, process
-from .._host.plugin_design import PluginDesign
-from ..banks.base import Bank, Doubles
+from .._engine import lone_path, process, start_bank
+from .._host import PluginDesign
+from ..banks import Bank, Doubles
 from ..plugins import GainPlugin
 
 

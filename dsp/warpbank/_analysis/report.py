@@ -6,14 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.params import plain
-from .._engine.engine import Engine, check_rate
-from .._presets.files import PresetLike, load_preset
-from .._presets.preset import Preset
-from ..banks.base import Bank, Doubles
-from ..banks.unpaired import UnpairedAnalysis
-from ..banks.warp_setting import is_unpaired
-from ..banks.warped import WarpedBank
+from .._core import check_rate, plain
+from .._engine import Engine
+from .._presets import Preset, PresetLike, load_preset
+from ..banks import Bank, Doubles, UnpairedAnalysis, WarpedBank, is_unpaired
 from .impulses import impulse_responses as impulse_responses
 
 _FLOOR = 1e-30
@@ -24,7 +20,7 @@ def _decibels(power: Any) -> Any:
     return np.round(10 * np.log10(np.maximum(power, _FLOOR)), 4).tolist()
 
 
-def _alias_db(responses: Doubles) -> float:
+def alias_db(responses: Doubles) -> float:
     """What varies with the impulse's phase, against what does not: the figure that white noise would give."""
     steady = responses.mean(axis=0)
     return float(_decibels(((responses - steady) ** 2).mean(axis=0).sum() / max((steady**2).sum(), _FLOOR)))
@@ -87,8 +83,8 @@ def _measured(bank: Bank) -> tuple[dict[str, Any], dict[str, Doubles]]:
     curves["group_delay"] = group_delay(flat)
     figures = {
         "null_db": null_db(flat, bank.latency),
-        "alias_db": _alias_db(unequal),
-        "flat_alias_db": _alias_db(flat),
+        "alias_db": alias_db(unequal),
+        "flat_alias_db": alias_db(flat),
         "peak_alias_db": round(float(curves["flat_alias_db"].max()), 4),
         "ripple_db": round(float(np.ptp(curves["magnitude_db"])), 6),
         "peak_gain_db": round(float(curves["magnitude_db"].max()), 4),
@@ -149,3 +145,6 @@ def inspect(preset: PresetLike = "flat", sample_rate: float = 48_000) -> dict[st
     delayed input), `alias_db`, `ripple_db` and the other figures are of the bank alone.
     """
     return examine(load_preset(preset), sample_rate).report
+
+
+_alias_db = alias_db

@@ -7,18 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.errors import WarpbankError
-from .._engine.engine import check_rate
-from .._engine.processor import Audio, channels_of, checked_audio
-from .._engine.signal_flow import start_bank
-from .._engine.signal_path import lone_path, process
-from .._host.plugin_design import PluginDesign
-from .._presets.files import PresetLike, load_preset
-from ..banks import BANKS
-from ..banks.base import Bank, Doubles
-from ..banks.unpaired import UnpairedAnalysis
-from ..banks.warp_setting import is_unpaired
-from ..plugins._interface import SignalPlugin, State
+from .._core import WarpbankError, check_rate
+from .._engine import Audio, channels_of, checked_audio, lone_path, process, start_bank
+from .._host import PluginDesign
+from .._presets import PresetLike, load_preset
+from ..banks import BANKS, Bank, Doubles, UnpairedAnalysis, is_unpaired
+from ..plugins import SignalPlugin, State
 
 _TAPE_FRAMES = 2048
 

@@ -1,16 +1,18 @@
 """Declarations of settings. They drive the preset check, `--set`, listings and controls."""
 
 import contextlib
-import math
 import numbers
 import reprlib
 from collections.abc import Mapping, Sequence
-from typing import Any, Generic, Self, TypeVar, overload
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
 
 from .errors import WarpbankError, did_you_mean, unknown
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    _ByBand = NDArray[np.float64]
 
 T = TypeVar("T")
 PointList = tuple[tuple[float, float], ...]
@@ -40,7 +42,7 @@ class Param(Generic[T]):
         raise NotImplementedError
 
     def _checked(self, value: Any, path: str) -> Any:
-        parsed = self._parse(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+        parsed = self._parse(value.tolist() if hasattr(value, "tolist") else value)  # as NumPy's values have
         if parsed is None:
             hint = did_you_mean(value, self._allowed().split("'")[1::2]) if isinstance(value, str) else ""
             with contextlib.suppress(ValueError):
@@ -56,7 +58,8 @@ def within(value: Any, low: float, high: float) -> bool:
 
 
 def is_list(value: Any) -> bool:
-    return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str | bytes)
+    """A sequence or an array, but not text."""
+    return (isinstance(value, Sequence) and not isinstance(value, str | bytes)) or getattr(value, "ndim", 0) > 0
 
 
 def plain(value: Any) -> Any:
@@ -172,7 +175,7 @@ class Points(_OverFrequency[PointList]):
     """[Hz, value] pairs. `prepare` gets them sorted by frequency; the kernel does not see them."""
 
 
-class Curve(_OverFrequency[NDArray[np.float64]]):
+class Curve(_OverFrequency["_ByBand"]):
     """One number, or [Hz, value] pairs. The plugin gets an array with a value for each band."""
 
     def _allowed(self) -> str:
@@ -182,14 +185,10 @@ class Curve(_OverFrequency[NDArray[np.float64]]):
         return float(value) if within(value, self.low, self.high) else super()._parse(value) or None
 
 
-def sample_curve(points: Sequence[tuple[float, float]], hz: ArrayLike) -> NDArray[np.float64]:
-    """The values at `hz` of rising [Hz, value] pairs, joined over log frequency and flat past the ends.
+def sample_curve(points: Any, hz: Any) -> Any:
+    from ..design import sample_curve
 
-    With no points, they are zero.
-    """
-    knots, values = zip(*(points or ((1.0, 0.0),)), strict=True)
-    sampled: NDArray[np.float64] = np.interp(np.log(np.maximum(hz, 1e-9)), [math.log(knot) for knot in knots], values)
-    return sampled
+    return sample_curve(points, hz)
 
 
 def declared(owner: type, kind: type[T]) -> dict[str, T]:

@@ -1,1 +1,36 @@
 """Private: turning a preset into a running chain, and changing it while it plays."""
+
+from .engine import LEAST_RATE, MOST_RATE, Engine, TooHeavyError
+from .plan import Plan, make_plan
+from .processor import Audio, Processor, channels_of, checked_audio, render, run, without_latency
+from .reloader import Reloader
+from .signal_flow import start_bank
+from .signal_path import SignalPath, clean, deinterleave, interleave, lone_path, process
+from .slot import Slot, Stage, run_slot
+
+__all__ = [
+    "LEAST_RATE",
+    "MOST_RATE",
+    "Audio",
+    "Engine",
+    "Plan",
+    "Processor",
+    "Reloader",
+    "SignalPath",
+    "Slot",
+    "Stage",
+    "TooHeavyError",
+    "channels_of",
+    "checked_audio",
+    "clean",
+    "deinterleave",
+    "interleave",
+    "lone_path",
+    "make_plan",
+    "process",
+    "render",
+    "run",
+    "run_slot",
+    "start_bank",
+    "without_latency",
+]

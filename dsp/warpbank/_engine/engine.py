@@ -7,38 +7,21 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.clock import WorkTimer
-from .._core.errors import WarpbankError
-from .._core.notices import Notice, NoticeKind
-from .._core.params import within
-from .._host.band_plugins import GainInstance
-from .._host.insert import InsertInstance
-from .._host.instance import MOST_FAULTS, PluginInstance
-from .._host.plugin_design import PluginDesign
-from .._presets.preset import Preset
-from ..plugins._interface import MOST_CHANNELS
+from .._core import LEAST_RATE as LEAST_RATE
+from .._core import MOST_RATE as MOST_RATE
+from .._core import Notice, NoticeKind, WarpbankError, WorkTimer, check_stream
+from .._host import MOST_FAULTS, GainInstance, InsertInstance, PluginDesign, PluginInstance
+from .._presets import Preset
 from .plan import Plan, make_plan
 from .signal_flow import Chain, run_chain, start_bank
 from .signal_path import SignalPath
 from .slot import Slot, Stage
 from .split import Split, run_split
 
-LEAST_RATE, MOST_RATE = 1_000, 384_000
 _HISTORY_S = 2.5
 _HISTORY_SAMPLES = 2**21  # over all channels
 _TRIAL_S = 0.1
 _HEAVY_LOAD = 0.1
-
-
-def check_rate(sample_rate: float) -> None:
-    if not within(sample_rate, LEAST_RATE, MOST_RATE):
-        raise WarpbankError(f"the sample rate must be from {LEAST_RATE} to {MOST_RATE} Hz, not {sample_rate!r}")
-
-
-def check_stream(sample_rate: float, channels: int) -> None:
-    check_rate(sample_rate)
-    if not within(channels, 1, MOST_CHANNELS) or channels % 1:
-        raise WarpbankError(f"there must be 1 to {MOST_CHANNELS} channels, not {channels!r}")
 
 
 class TooHeavyError(WarpbankError):

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-from .._core.notices import Notice, NoticeKind
-from .._host.plugin_design import PluginDesign
-from .._host.registry import find_plugin
-from .._presets.preset import Preset
-from ..banks import BANKS
-from ..banks.base import Bank
-from ..plugins._interface import InsertPlugin, NativeInsert, Plugin
+from .._core import Notice, NoticeKind
+from .._host import NativeInsert, Plugin, PluginDesign, find_plugin
+from .._presets import Preset
+from ..banks import BANKS, Bank
+from ..plugins import InsertPlugin
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +26,7 @@ class Plan:
 def _designer(kind: type[Plugin]) -> type[PluginDesign]:
     if not issubclass(kind, NativeInsert):
         return PluginDesign
-    from .._host.native.native_design import NativeDesign  # only programs that use it pay for the import
+    from .._host.native import NativeDesign  # only programs that use it pay for the import
 
     return NativeDesign
 

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.errors import WarpbankError, WarpbankWarning
-from .._presets.files import PresetLike, load_preset
+from .._core import MOST_CHANNELS, WarpbankError, WarpbankWarning
+from .._presets import PresetLike, load_preset
 from ..banks import BANKS
-from ..plugins._interface import MOST_CHANNELS
 from .engine import Engine
 from .signal_path import process
 

@@ -3,13 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from .._core.errors import WarpbankError
-from .._core.notices import Notice, NoticeKind
-from .._core.params import Param, declared
-from .._host import registry
-from .._presets.preset import Preset, as_data
-from ..plugins._folders import plugin_files
-from ..plugins._interface import Plugin
+from .._core import Notice, NoticeKind, Param, WarpbankError, declared
+from .._host import Plugin, plugin_files, registry
+from .._presets import Preset, as_data
 from .engine import Engine
 
 _Stamp = tuple[int, int] | None

@@ -5,13 +5,9 @@ inserts -> analysis -> band plugins -> synthesis -> inserts
 
 from collections.abc import Sequence
 
-from .._host.band_plugins import PluginGroup, grouped, run_gain_plugins, run_signal_plugins
-from .._host.instance import PluginInstance
-from .._host.plugin_design import PluginDesign
-from .._jit.compiler import kernel
-from .._jit.internals import call
-from .._jit.structs import Floats2, Struct
-from ..banks.base import Bank
+from .._host import PluginDesign, PluginGroup, PluginInstance, grouped, run_gain_plugins, run_signal_plugins
+from .._jit import Floats2, Struct, call, kernel
+from ..banks import Bank
 from .slot import Slot, Stage, run_slot, run_stage
 
 

@@ -2,11 +2,23 @@
 
 import numpy as np
 
-from .._jit.compiler import helper, kernel
-from .._jit.denormals import flush_denormals, set_float_mode
-from .._jit.memory import flat_floats, view
-from .._jit.structs import Floats2, Shared, Struct, zeros
-from .._jit.vector import BLOCK, LANES, lane_sum, load, splat
+from .._jit import (
+    BLOCK,
+    LANES,
+    Floats2,
+    Shared,
+    Struct,
+    flat_floats,
+    flush_denormals,
+    helper,
+    kernel,
+    lane_sum,
+    load,
+    set_float_mode,
+    splat,
+    view,
+    zeros,
+)
 from .slot import Slot, Stage, run_slot
 
 _LARGEST_SAMPLE = np.float32(1e10)  # beyond any integer scale, and safe to amplify and square

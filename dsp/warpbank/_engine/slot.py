@@ -10,15 +10,24 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .._jit.compiler import helper, kernel
-from .._jit.denormals import flush_denormals, set_float_mode
-from .._jit.internals.dispatch import call, entry_point
-from .._jit.mailbox import Mailbox, Message, take
-from .._jit.memory import copy
-from .._jit.structs import Floats2, Struct, at, zeros
-from .._jit.vector import BLOCK
-from ..kernels.ring import Ring, read_block, write_block
-from ..kernels.smoother import Smoother, restart, step
+from .._jit import (
+    BLOCK,
+    Floats2,
+    Mailbox,
+    Message,
+    Struct,
+    at,
+    call,
+    copy,
+    entry_point,
+    flush_denormals,
+    helper,
+    kernel,
+    set_float_mode,
+    take,
+    zeros,
+)
+from ..kernels import Ring, Smoother, read_block, restart, step, write_block
 
 _FADE_S = 0.02
 _CATCH_UP_BLOCKS = 3  # for each block played, or one fewer for a heavy stage: bounds the extra load

@@ -5,11 +5,8 @@
 The rest is the input less the part, so whatever the splitter's faults, the two add up to the input.
 """
 
-from .._jit.compiler import kernel
-from .._jit.memory import copy
-from .._jit.structs import Floats2, Struct, zeros
-from .._jit.vector import BLOCK
-from ..kernels.ring import Delay, delay_block
+from .._jit import BLOCK, Floats2, Struct, copy, kernel, zeros
+from ..kernels import Delay, delay_block
 from .slot import Stage, run_stage
 
 

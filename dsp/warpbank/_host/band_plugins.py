@@ -9,13 +9,31 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._jit.compiler import helper, inline
-from .._jit.elementary import db_to_gain, power_to_db
-from .._jit.internals import call
-from .._jit.memory import copy, flat_floats, view
-from .._jit.structs import Complexes1, Complexes2, Floats2, Ints1, Struct, aligned, zeros
-from .._jit.vector import BLOCK, LANES, clamp, lane_sum, load, splat, store
-from ..kernels.band_data import LEAST_GAIN_DB, MOST_GAIN_DB, BandData
+from .._jit import (
+    BLOCK,
+    LANES,
+    Complexes1,
+    Complexes2,
+    Floats2,
+    Ints1,
+    Struct,
+    aligned,
+    call,
+    clamp,
+    copy,
+    db_to_gain,
+    flat_floats,
+    helper,
+    inline,
+    lane_sum,
+    load,
+    power_to_db,
+    splat,
+    store,
+    view,
+    zeros,
+)
+from ..kernels import LEAST_GAIN_DB, MOST_GAIN_DB, BandData
 from .instance import PluginInstance, accept, advance, is_steady, mix_in
 from .kernel_memory import KernelMemory
 

@@ -14,11 +14,10 @@ from typing import Any
 import numba
 from numba import types
 
-from .._core.errors import WarpbankError
-from .._jit.compiler import OPTIONS, inline, kernel
-from .._jit.internals import blocking_call, entry_point
-from .._jit.structs import Struct
-from ..plugins._interface import GainPlugin, InsertPlugin, Plugin, SignalPlugin
+from .._core import WarpbankError
+from .._jit import OPTIONS, Struct, blocking_call, entry_point, inline, kernel
+from ..plugins import GainPlugin, InsertPlugin, SignalPlugin
+from ..plugins._interface import Plugin
 from .kernel_memory import Layout
 
 _NO_ALLOCATION = "a kernel cannot allocate memory; write a loop, and keep arrays in a State"

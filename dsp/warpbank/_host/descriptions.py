@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from .._core.errors import WarpbankError
-from .._core.params import Param, declared, plain
+from .._core import Param, WarpbankError, declared, plain
 from .registry import find_plugin, kind_of, plugin_origins, summary_of
 
 if TYPE_CHECKING:

@@ -3,13 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from .._jit.compiler import helper, kernel
-from .._jit.internals import call
-from .._jit.memory import copy, flat_floats, view
-from .._jit.structs import Floats1, Floats2, zeros
-from .._jit.vector import BLOCK
-from ..kernels.ring import Delay, delay_block
-from ..kernels.ring_out import RingOut, add_ringing, remember
+from .._jit import BLOCK, Floats1, Floats2, call, copy, flat_floats, helper, kernel, view, zeros
+from ..kernels import Delay, RingOut, add_ringing, delay_block, remember
 from .instance import PluginInstance, accept, advance, is_steady, mix_in
 from .kernel_memory import KernelMemory
 

@@ -8,11 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._jit.compiler import helper
-from .._jit.mailbox import Mailbox, Message, take
-from .._jit.memory import copy
-from .._jit.structs import Doubles1, Ints1, Shared, Struct, aligned, at, zeros
-from ..kernels.smoother import Smoother, aim, jump, restart, slope, step
+from .._jit import Doubles1, Ints1, Mailbox, Message, Shared, Struct, aligned, at, copy, helper, take, zeros
+from ..kernels import Smoother, aim, jump, restart, slope, step
 from .kernel_memory import KernelMemory
 
 if TYPE_CHECKING:

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.errors import WarpbankError
-from .._core.params import declared, within
-from .._jit.structs import Doubles1, Field, Ints1, Struct, aligned, array_field, number_field, zeros
-from .._jit.vector import whole_vectors
-from ..plugins._interface import Constant, Plugin, ScalarState, State
+from .._core import WarpbankError, declared, within
+from .._jit import Doubles1, Field, Ints1, Struct, aligned, array_field, number_field, whole_vectors, zeros
+from ..plugins import Constant, ScalarState, State
+from ..plugins._interface import Plugin
 
 Layout = tuple[tuple[str, Field], ...]
 _MOST_STATE_BYTES = 2**31

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.errors import WarpbankError
-from .._core.params import Curve, Points, declared, sample_curve, within
-from ..banks.base import Bands, Bank
-from ..plugins._interface import BandPlugin, GainPlugin, InsertPlugin, Plugin
+from .._core import Curve, Points, WarpbankError, declared, within
+from ..banks import Bands, Bank
+from ..design import sample_curve
+from ..plugins import GainPlugin, InsertPlugin
+from ..plugins._interface import BandPlugin, Plugin
 from ..plugins.solo import Solo
 from .band_plugins import GainInstance, SignalInstance
 from .compiling import compiled, explained

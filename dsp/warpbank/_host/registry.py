@@ -15,9 +15,10 @@ from contextvars import ContextVar
 from importlib import metadata
 from pathlib import Path
 
-from .._core.errors import WarpbankError, unknown
+from .._core import WarpbankError, unknown
+from ..plugins import GainPlugin, InsertPlugin, SignalPlugin
 from ..plugins._folders import plugin_files
-from ..plugins._interface import GainPlugin, InsertPlugin, NativeInsert, Plugin, SignalPlugin
+from ..plugins._interface import NativeInsert, Plugin
 from .compiling import located
 
 _ENTRY_POINT_GROUP = "warpbank.plugins"

@@ -8,10 +8,9 @@ import math
 
 import numpy as np
 
-from .._core.params import checked_settings
-from ..banks.base import Bank
-from ..banks.warped_fir import WarpedFirBank
-from ..design.warp import Warp, bark_coefficient
+from .._core import checked_settings
+from ..banks import Bank, WarpedFirBank
+from ..design import Warp, bark_coefficient
 
 _SIZES = (64, 128, 256, 512)
 _CLEAR_BANDS = 2.5  # this far inside an edge, the range is whole to better than 40 dB

@@ -9,9 +9,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .._core.atomic import check_target, written_atomically
-from .._core.errors import WarpbankError, unknown
-from .._core.text import MOST_BYTES, decoded
+from .._core import MOST_BYTES, WarpbankError, check_target, decoded, unknown, written_atomically
 from .preset import Preset
 
 PresetLike: TypeAlias = Preset | Mapping[str, Any] | str | os.PathLike[str]

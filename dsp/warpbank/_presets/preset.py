@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._core.errors import WarpbankError, unknown
-from .._core.params import Param, checked_settings, declared, is_list, plain
-from .._host.registry import find_plugin
+from .._core import Param, WarpbankError, checked_settings, declared, is_list, plain, unknown
+from .._host import find_plugin
 from ..banks import BANKS
-from ..plugins._interface import SignalPlugin
+from ..plugins import SignalPlugin
 
 FORMAT = 1
 _KEYS = ("format", "name", "description", "bank", "plugins")

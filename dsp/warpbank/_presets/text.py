@@ -10,9 +10,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT
 
-from .._core.errors import WarpbankError
-from .._core.params import Param, declared, is_list
-from .._host.registry import find_plugin
+from .._core import Param, WarpbankError, declared, is_list
+from .._host import find_plugin
 from ..banks import BANKS
 from .preset import FORMAT, Part, Preset, as_data
 

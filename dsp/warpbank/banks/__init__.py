@@ -1,18 +1,30 @@
-"""Private: the filter banks. To add one, subclass `Bank` in a module and list it here."""
+"""Private: the filter banks, each with its settings, its design and its kernels."""
 
-from .allpass_dft import AllpassDftBank
-from .base import Bank
-from .cosine import CosineBank
-from .qmf_tree import QmfTreeBank
+from .allpass_dft import DegreesParam
+from .base import Bands, Bank, Doubles
+from .cosine import CosineBank, WidthsParam
+from .kinds import BANKS
+from .multirate_family import MultirateFamily
+from .unpaired import UnpairedAnalysis
+from .warp_setting import WarpParam, is_unpaired
 from .warped import WarpedBank
+from .warped_family import LARGEST_POLE, WarpedFamily
 from .warped_fir import WarpedFirBank
 
-__all__: list[str] = []
-
-BANKS: dict[str, type[Bank]] = {
-    "warped": WarpedBank,
-    "warped-fir": WarpedFirBank,
-    "allpass-dft": AllpassDftBank,
-    "cosine": CosineBank,
-    "qmf-tree": QmfTreeBank,
-}
+__all__ = [
+    "BANKS",
+    "LARGEST_POLE",
+    "Bands",
+    "Bank",
+    "CosineBank",
+    "DegreesParam",
+    "Doubles",
+    "MultirateFamily",
+    "UnpairedAnalysis",
+    "WarpParam",
+    "WarpedBank",
+    "WarpedFamily",
+    "WarpedFirBank",
+    "WidthsParam",
+    "is_unpaired",
+]

@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.errors import WarpbankError
-from .._core.params import Choice, Number, Param, is_list, within
+from .._core import Choice, Number, Param, WarpbankError, is_list, within
 from ..design import nth_band
-from ..kernels.lines import Line
-from ..kernels.step_graph import StepGraph
+from ..kernels import Line, StepGraph
 from .base import LOUD_DB, Doubles, Whole
 from .multirate_family import MultirateFamily, Slice
 from .stored import stored

@@ -9,9 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.params import Choice
-from .._jit.structs import Struct
-from ..kernels.band_data import BankKernels
+from .._core import Choice
+from .._jit import Struct
+from ..kernels import BankKernels
 
 Doubles = NDArray[np.float64]
 LOUD_DB = 1.0  # a design with more gain of its own is reported, and turned down for listening

@@ -8,13 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.errors import WarpbankError
-from .._core.params import Automatic, Param, Toggle, is_list, within
-from ..design import cosine
-from ..design.partitions import LARGEST_DENOMINATOR, fault, lower_edges, nearest_feasible
-from ..design.spectrum import fir_gain
-from ..kernels.lines import Line
-from ..kernels.step_graph import StepGraph
+from .._core import Automatic, Param, Toggle, WarpbankError, is_list, within
+from ..design import LARGEST_DENOMINATOR, cosine, fault, fir_gain, lower_edges, nearest_feasible
+from ..kernels import Line, StepGraph
 from .base import Doubles
 from .multirate_family import MultirateFamily, Slice
 from .stored import stored

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.lines import Line
-from ..kernels.multirate import MULTIRATE_KERNELS, Band, MultirateBank
-from ..kernels.step_graph import StepGraph
+from ..kernels import MULTIRATE_KERNELS, Band, Line, MultirateBank, StepGraph
 from .base import Bands, Bank, Cost, Doubles, control_step
 
 

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.params import Choice, NumberOr
-from ..kernels.lines import Line
-from ..kernels.step_graph import StepGraph
+from .._core import Choice, NumberOr
+from ..kernels import Line, StepGraph
 from .base import Doubles, Whole
 from .multirate_family import MultirateFamily, Slice
 from .two_channel import Johnston, Paraunitary, Reduced, TwoChannel

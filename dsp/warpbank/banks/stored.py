@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from .. import design
-from .._core.atomic import written_atomically
-from .._core.errors import WarpbankError
-from .._jit.cache import cache_folder
+from .._core import WarpbankError, written_atomically
+from .._jit import cache_folder
 from .base import Doubles
 
 _MOST_FILES = 1000  # a dragged slider makes a design at every step

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..design import qmf
-from ..design.spectrum import fir_gain
-from ..kernels.lines import Line
-from ..kernels.step_graph import StepGraph
+from ..design import fir_gain, qmf
+from ..kernels import Line, StepGraph
 from .base import Doubles
 from .stored import stored
 

@@ -10,10 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..design.compensators import chain_memory
-from ..design.prototype import design_prototype
-from ..design.spectrum import fir_gain
-from ..design.warp import Warp
+from ..design import Warp, chain_memory, design_prototype, fir_gain
 from .base import Doubles
 from .warp_setting import resolve_warp
 

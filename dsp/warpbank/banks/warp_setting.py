@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.params import Param, is_list, within
-from ..design import warp_fit
-from ..design.warp import LARGEST_POLE, Polar, Warp, bark_coefficient, erb_coefficient
+from .._core import Param, is_list, within
+from ..design import LARGEST_POLE, Polar, Warp, bark_coefficient, erb_coefficient, warp_fit
 from .base import Doubles
 
 MOST_POLES = 8

@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.errors import WarpbankError
-from .._core.params import Automatic, Choice
-from ..design import compensators
-from ..design.prototype import design_prototype
-from ..design.structures import STRUCTURES, published_cost, structure_cost
-from ..kernels.branches import Branches
-from ..kernels.warped import WARPED_KERNELS, Warped
+from .._core import Automatic, Choice, WarpbankError
+from ..design import STRUCTURES, compensators, design_prototype, published_cost, structure_cost
+from ..kernels import WARPED_KERNELS, Branches, Warped
 from .base import Cost, Doubles
 from .warped_family import WarpedFamily
 

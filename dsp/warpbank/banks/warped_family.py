@@ -7,16 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.errors import WarpbankError
-from .._core.params import Automatic, Choice
-from .._jit.vector import BLOCK
-from ..design import compensators
-from ..design.spectrum import fir_gain
-from ..design.structures import section_cost
-from ..design.warp import LARGEST_POLE
-from ..kernels.allpass_chain import AllpassChain
-from ..kernels.compensator import LongFir, SparseCascade
-from ..kernels.front_end import FrontEnd
+from .._core import Automatic, Choice, WarpbankError
+from .._jit import BLOCK
+from ..design import LARGEST_POLE, compensators, fir_gain, section_cost
+from ..kernels import AllpassChain, FrontEnd, LongFir, SparseCascade
 from .base import LOUD_DB, Bands, Bank, Cost, Doubles, control_step
 from .warp_setting import WarpParam, is_unpaired, poles_of, resolve_warp
 

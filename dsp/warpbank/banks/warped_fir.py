@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.errors import WarpbankError
-from .._core.params import Choice
-from .._jit.vector import PHASES
+from .._core import Choice, WarpbankError
+from .._jit import PHASES
 from ..design import compensators, fir
-from ..kernels.warped_fir import WARPED_FIR_KERNELS, TapDesign, WarpedFir
+from ..kernels import WARPED_FIR_KERNELS, TapDesign, WarpedFir
 from .base import Cost, Doubles
 from .warp_setting import is_unpaired
 from .warped_family import WarpedFamily

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._core.progress import tracked
+from .._core import tracked
 from .fitting import least_squares
 from .partitions import Modulation, lower_edges, modulation
 from .warp import Doubles

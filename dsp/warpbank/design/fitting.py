@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.progress import tracked
+from .._core import tracked
 from .warp import Doubles
 
 Model = Callable[[Doubles], tuple[NDArray[Any], NDArray[Any]]]

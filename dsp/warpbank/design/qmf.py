@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.progress import tracked
+from .._core import tracked
 from .fitting import least_squares, minimax
 from .warp import Doubles
 

@@ -1,7 +1,58 @@
-"""Private: compiled loops, and the primitives that they are written in.
+"""Private: the DSP loops, compiled. They know nothing of plugins, presets or threads."""
 
-A kernel may call only what is in its own file or in this package, because the cache of compiled
-code watches no other source.
-"""
+from .allpass_chain import AllpassChain
+from .band_data import LEAST_GAIN_DB, MOST_GAIN_DB, BandData, BankKernels
+from .branches import Branches
+from .compensator import LongFir, SparseCascade
+from .front_end import FrontEnd
+from .lines import Line
+from .loudness import Matcher, k_weighting, match_loudness
+from .multirate import MULTIRATE_KERNELS, Band, MultirateBank
+from .ring import Delay, Ring, delay_block, read_block, write_block
+from .ring_out import RingOut, add_ringing, remember
+from .safety_limiter import SafetyLimiter, run_safety_limiter
+from .smoother import Smoother, aim, jump, restart, slope, step
+from .step_graph import StepGraph
+from .warped import WARPED_KERNELS, Warped
+from .warped_fir import WARPED_FIR_KERNELS, TapDesign, WarpedFir
 
-__all__: list[str] = []
+__all__ = [
+    "LEAST_GAIN_DB",
+    "MOST_GAIN_DB",
+    "MULTIRATE_KERNELS",
+    "WARPED_FIR_KERNELS",
+    "WARPED_KERNELS",
+    "AllpassChain",
+    "Band",
+    "BandData",
+    "BankKernels",
+    "Branches",
+    "Delay",
+    "FrontEnd",
+    "Line",
+    "LongFir",
+    "Matcher",
+    "MultirateBank",
+    "Ring",
+    "RingOut",
+    "SafetyLimiter",
+    "Smoother",
+    "SparseCascade",
+    "StepGraph",
+    "TapDesign",
+    "Warped",
+    "WarpedFir",
+    "add_ringing",
+    "aim",
+    "delay_block",
+    "jump",
+    "k_weighting",
+    "match_loudness",
+    "read_block",
+    "remember",
+    "restart",
+    "run_safety_limiter",
+    "slope",
+    "step",
+    "write_block",
+]

@@ -22,14 +22,19 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit.compiler import helper, inline
-from .._jit.memory import view
-from .._jit.structs import Floats1, Floats2, Floats3, Ints1, Struct, aligned, zeros
-from .._jit.vector import (
+from .._jit import (
     LANES,
     PHASES,
+    Floats1,
+    Floats2,
+    Floats3,
+    Ints1,
     Phases,
+    Struct,
     Vector,
+    aligned,
+    helper,
+    inline,
     load,
     load_phases,
     multiply_add,
@@ -39,6 +44,8 @@ from .._jit.vector import (
     store,
     store_phases,
     take_lane,
+    view,
+    zeros,
 )
 
 _A1, _A2 = range(2)  # the columns of `pole_pairs`

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from .._jit.internals import entry_point
-from .._jit.structs import Complexes3, Floats2, Ints1, Struct, aligned, zeros
-from .._jit.vector import BLOCK, whole_vectors
+from .._jit import BLOCK, Complexes3, Floats2, Ints1, Struct, aligned, entry_point, whole_vectors, zeros
 
 LEAST_GAIN_DB = -200.0
 MOST_GAIN_DB = 80.0

@@ -9,9 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._jit.compiler import kernel
-from .._jit.structs import Floats1, Floats3, Struct, zeros
-from .._jit.vector import BLOCK, PHASES
+from .._jit import BLOCK, PHASES, Floats1, Floats3, Struct, kernel, zeros
 from .allpass_chain import AllpassChain, delay_taps
 from .compensator import SparseCascade, Terms, run_cascade
 

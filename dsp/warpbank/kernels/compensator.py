@@ -12,10 +12,23 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit.compiler import helper
-from .._jit.memory import copy
-from .._jit.structs import Floats1, Floats2, Ints1, Ints2, Struct, aligned, zeros
-from .._jit.vector import BLOCK, LANES, load, splat, store, whole_vectors
+from .._jit import (
+    BLOCK,
+    LANES,
+    Floats1,
+    Floats2,
+    Ints1,
+    Ints2,
+    Struct,
+    aligned,
+    copy,
+    helper,
+    load,
+    splat,
+    store,
+    whole_vectors,
+    zeros,
+)
 
 Terms = Sequence[tuple[int, float]]
 """(delay, coefficient) pairs."""

@@ -9,10 +9,23 @@ Complex rows are `[index, 0]` (real) and `[index, 1]` (imaginary).
 
 import numpy as np
 
-from .._jit.compiler import helper, inline
-from .._jit.memory import flat_floats
-from .._jit.structs import Floats2, Floats3, Ints1, Struct, aligned, zeros
-from .._jit.vector import LANES, Vector, load, rows_of, splat, store
+from .._jit import (
+    LANES,
+    Floats2,
+    Floats3,
+    Ints1,
+    Struct,
+    Vector,
+    aligned,
+    flat_floats,
+    helper,
+    inline,
+    load,
+    rows_of,
+    splat,
+    store,
+    zeros,
+)
 
 Pair = tuple[Vector, Vector]
 

@@ -8,10 +8,24 @@ This is the polyphase DFT bank with allpasses for its delays, as in Kappelan, St
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit.compiler import helper, inline
-from .._jit.memory import copy
-from .._jit.structs import Floats1, Floats2, Floats3, Struct, aligned, zeros
-from .._jit.vector import BLOCK, PHASES, Vector, lane_sum, load, rows_of, splat
+from .._jit import (
+    BLOCK,
+    PHASES,
+    Floats1,
+    Floats2,
+    Floats3,
+    Struct,
+    Vector,
+    aligned,
+    copy,
+    helper,
+    inline,
+    lane_sum,
+    load,
+    rows_of,
+    splat,
+    zeros,
+)
 from .allpass_chain import AllpassChain, new_taps, skewed, steps_of, weights_at
 from .band_data import BandData
 from .compensator import LongFir, SparseCascade, run_cascade, run_long_fir

@@ -6,10 +6,7 @@ as the frame at or before its own time has come. So a chain of causal filters ad
 
 from fractions import Fraction
 
-from .._jit.compiler import helper, inline
-from .._jit.memory import copy
-from .._jit.structs import Floats2, Struct, zeros
-from .._jit.vector import BLOCK, LANES, splat, store
+from .._jit import BLOCK, LANES, Floats2, Struct, copy, helper, inline, splat, store, zeros
 
 _SLACK = BLOCK + LANES  # a span of new samples, and the rest of its last vector
 

@@ -7,10 +7,7 @@ Each family in `banks` joins its filters h and f from `steps`, and names its pap
 
 import numpy as np
 
-from .._jit.compiler import helper, inline, kernel
-from .._jit.internals.dispatch import call
-from .._jit.memory import copy
-from .._jit.structs import Floats2, Struct
+from .._jit import Floats2, Struct, call, copy, helper, inline, kernel
 from .band_data import BandData, BankKernels
 from .lines import Line, move_on, samples_by
 from .step_graph import Step, StepGraph

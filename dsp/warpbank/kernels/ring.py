@@ -3,10 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit.compiler import helper
-from .._jit.memory import copy
-from .._jit.structs import Floats2, Shared, Struct, zeros
-from .._jit.vector import BLOCK
+from .._jit import BLOCK, Floats2, Shared, Struct, copy, helper, zeros
 
 
 class Ring(Struct):

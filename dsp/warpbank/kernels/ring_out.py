@@ -7,9 +7,7 @@ Its newest samples are kept. When it stops, Burg's method fits the weights to th
 
 import numpy as np
 
-from .._jit.compiler import helper
-from .._jit.memory import copy, view
-from .._jit.structs import Doubles1, Floats1, Struct, zeros
+from .._jit import Doubles1, Floats1, Struct, copy, helper, view, zeros
 from .smoother import Smoother, restart, step
 
 _KEPT = 256

@@ -7,8 +7,7 @@ starts with the slope m and ends level, exactly on the target. From rest m is 0.
 already moving keeps its speed, up to m = 3, beyond which it would overshoot (Fritsch and Carlson).
 """
 
-from .._jit.compiler import helper
-from .._jit.structs import Struct
+from .._jit import Struct, helper
 
 _STEEPEST_START = 3.0
 

@@ -8,8 +8,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from .._jit.internals.dispatch import entry_point
-from .._jit.structs import Struct
+from .._jit import Struct, entry_point
 from . import steps
 from .lines import Line
 

@@ -10,9 +10,27 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit.compiler import inline, kernel
-from .._jit.structs import Doubles1, Doubles2, Floats1, Floats2, Ints1, Struct, aligned, array_field, zeros
-from .._jit.vector import BLOCK, LANES, lane_sum, load, shift_in, splat, store, whole_vectors
+from .._jit import (
+    BLOCK,
+    LANES,
+    Doubles1,
+    Doubles2,
+    Floats1,
+    Floats2,
+    Ints1,
+    Struct,
+    aligned,
+    array_field,
+    inline,
+    kernel,
+    lane_sum,
+    load,
+    shift_in,
+    splat,
+    store,
+    whole_vectors,
+    zeros,
+)
 from .lines import Line
 
 _Complexes1 = Annotated[NDArray[np.complex128], array_field(np.complex128, 1)]

@@ -11,10 +11,29 @@ import math
 import numpy as np
 from numba import types
 
-from .._jit.compiler import helper, inline, kernel
-from .._jit.internals.dispatch import call, entry_point
-from .._jit.structs import Complexes2, Floats1, Floats2, Floats3, Floats4, Struct, aligned, zeros
-from .._jit.vector import BLOCK, LANES, PHASES, lane_numbers, load, rows_of, splat, store
+from .._jit import (
+    BLOCK,
+    LANES,
+    PHASES,
+    Complexes2,
+    Floats1,
+    Floats2,
+    Floats3,
+    Floats4,
+    Struct,
+    aligned,
+    call,
+    entry_point,
+    helper,
+    inline,
+    kernel,
+    lane_numbers,
+    load,
+    rows_of,
+    splat,
+    store,
+    zeros,
+)
 from .allpass_chain import AllpassChain, fill_taps, steps_of, sum_taps, weights_at
 from .band_data import BandData, BankKernels
 from .branches import Branches, run_branches

@@ -10,11 +10,28 @@ logarithm gives, and C is 1. `design.fir` has both maps. The bands are only meas
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit.compiler import helper, kernel
-from .._jit.elementary import cos_sin, db_to_gain
-from .._jit.memory import copy
-from .._jit.structs import Floats1, Floats2, Floats3, Struct, aligned, zeros
-from .._jit.vector import BLOCK, LANES, PHASES, clamp, lane_numbers, load, splat, store, store_phases
+from .._jit import (
+    BLOCK,
+    LANES,
+    PHASES,
+    Floats1,
+    Floats2,
+    Floats3,
+    Struct,
+    aligned,
+    clamp,
+    copy,
+    cos_sin,
+    db_to_gain,
+    helper,
+    kernel,
+    lane_numbers,
+    load,
+    splat,
+    store,
+    store_phases,
+    zeros,
+)
 from .allpass_chain import fill_and_weigh, fill_taps, weighted_sum
 from .band_data import LEAST_GAIN_DB, MOST_GAIN_DB, BandData, BankKernels
 from .front_end import FrontEnd, fill_tile, finish_tile, is_complete, listen, transform_taps

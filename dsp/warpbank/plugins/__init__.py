@@ -1,6 +1,7 @@
 """The interface for plugins, bundled or not. The names listed here and in `vectors` are public."""
 
-from .._core.params import Choice, Curve, Number, NumberOr, Points, Range, Toggle, sample_curve
+from .._core import Choice, Curve, Number, NumberOr, Points, Range, Toggle
+from ..design import sample_curve
 from ._folders import add_folder
 from ._interface import Constant, GainPlugin, InsertPlugin, ScalarState, SignalPlugin, State
 

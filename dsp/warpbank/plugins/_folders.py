@@ -6,7 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
-from .._core.errors import WarpbankError
+from .._core import WarpbankError
 
 _PATH_VARIABLE = "WARPBANK_PLUGIN_PATH"
 

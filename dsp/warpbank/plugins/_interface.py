@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overloa
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.params import Choice, Param, Range, Toggle, is_list, within
+from .._core import MOST_CHANNELS as MOST_CHANNELS
+from .._core import Choice, Param, Range, Toggle, is_list, within
 from ._arrays import Doubles, Floats
 
-MOST_CHANNELS = 32
 NATIVE_FORMATS = ("clap", "ladspa")
 T = TypeVar("T")
 _RANGE = Range([Range.low, Range.high])

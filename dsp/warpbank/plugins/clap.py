@@ -3,7 +3,7 @@
 import base64
 from typing import Any
 
-from .._core.params import Param
+from .._core import Param
 from ._interface import NativeInsert
 
 _MOST_STATE_BYTES = 2**21  # leaves room in a preset file

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.errors import WarpbankError
-from .._core.params import Param, checked_settings, is_list
+from .._core import Param, WarpbankError, checked_settings, is_list
 from . import (
     Choice,
     InsertPlugin,

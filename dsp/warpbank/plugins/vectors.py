@@ -10,10 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from .._jit.compiler import inline
-from .._jit.elementary import db_to_power, larger, magnitude, power_to_db, smaller
-from .._jit.memory import copy
-from .._jit.vector import LANES, Vector, clamp, if_less, lane_sum, load, splat, store, whole_vectors
+from .._jit import (
+    LANES,
+    Vector,
+    clamp,
+    copy,
+    db_to_power,
+    if_less,
+    inline,
+    lane_sum,
+    larger,
+    load,
+    magnitude,
+    power_to_db,
+    smaller,
+    splat,
+    store,
+    whole_vectors,
+)
 from ._arrays import Doubles, Floats
 from ._interface import State
 

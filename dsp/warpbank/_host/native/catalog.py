@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.errors import WarpbankError
-from ..._core.params import Param
+from ..._core import Param, WarpbankError
 from ...plugins._interface import NATIVE_FORMATS
 from .controls import Control, chosen_values
 from .folders import plugin_files

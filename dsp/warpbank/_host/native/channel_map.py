@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._jit.structs import zeros
+from ..._jit import zeros
 from .instance import ChannelMap
 from .interface import LoadedPlugin
 

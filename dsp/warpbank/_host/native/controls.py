@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.errors import WarpbankError, unknown
-from ..._core.params import Choice, Number, Param, Toggle, within
+from ..._core import Choice, Number, Param, Toggle, WarpbankError, unknown, within
 
 MOST_CHOICES = 32
 _LEAST_OPEN_REACH = 10.0

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 from .clap.plugin import ClapPlugin
 from .interface import LoadedPlugin
 from .ladspa.plugin import LadspaPlugin

@@ -9,13 +9,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numba import types
 
-from ..._jit.compiler import helper, kernel
-from ..._jit.internals.dispatch import call, entry_point
-from ..._jit.memory import copy, flat_floats, view
-from ..._jit.structs import Doubles1, Doubles2, Floats2, Ints1, Struct, aligned, zeros
-from ..._jit.vector import BLOCK
-from ...kernels.ring import delay_block
-from ...kernels.smoother import Smoother, aim, step
+from ..._jit import (
+    BLOCK,
+    Doubles1,
+    Doubles2,
+    Floats2,
+    Ints1,
+    Struct,
+    aligned,
+    call,
+    copy,
+    entry_point,
+    flat_floats,
+    helper,
+    kernel,
+    view,
+    zeros,
+)
+from ...kernels import Smoother, aim, delay_block, step
 from ..insert import InsertInstance, mix_or_ring
 from ..instance import MOST_FAULTS, accept, advance, is_steady
 from ..kernel_memory import KernelMemory

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 from .controls import Control
 from .instance import Ports
 from .main_thread import main_thread

@@ -9,7 +9,7 @@ import os
 import weakref
 from pathlib import Path
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 from ..plugin_design import MOST_LATENCY_S
 from .formats import opened
 from .interface import LoadedPlugin, Values

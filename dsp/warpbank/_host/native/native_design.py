@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._jit.vector import BLOCK
+from ..._jit import BLOCK
 from ...plugins._interface import NativeInsert
 from ..instance import PluginInstance
 from ..plugin_design import PluginDesign

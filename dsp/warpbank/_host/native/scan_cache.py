@@ -7,9 +7,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..._core.atomic import written_atomically
-from ..._core.errors import WarpbankError
-from ..._jit.cache import cache_root
+from ..._core import WarpbankError, written_atomically
+from ..._jit import cache_root
 from .scanner import Scanner
 
 _known: dict[Path, dict[str, Any]] = {}  # by record; all that there is if no folder is writable

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 from .formats import FORMATS, opened
 from .main_thread import main_thread
 

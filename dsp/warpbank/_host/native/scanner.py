@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 from typing import IO, Any
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 
 TIME_LIMIT_S = 10.0
 _START_LIMIT_S = 300.0  # it may have kernels to compile

@@ -6,7 +6,7 @@ Plugins trust their state. The checksum covers the id too, so none gets another'
 import base64
 import zlib
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 
 
 def _checksum(id: str, state: bytes) -> bytes:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numba
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 
 KNOWN_SERIES = "0.68"
 CURE = f'pip install "numba=={KNOWN_SERIES}.*"'

@@ -7,7 +7,7 @@ from typing import Any
 
 import numba
 
-from ..._core.errors import WarpbankWarning
+from ..._core import WarpbankWarning
 from .needs import CURE, KNOWN_SERIES, first_missing
 
 _USED = (

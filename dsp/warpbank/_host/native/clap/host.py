@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...._jit.structs import Floats2, zeros
-from ...._jit.vector import BLOCK
+from ...._jit import BLOCK, Floats2, zeros
 from ..instance import STEPS
 from . import abi
 from .kernel import ClapPorts, callback

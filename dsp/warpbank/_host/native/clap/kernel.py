@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from ...._jit.compiler import c_function, helper, kernel
-from ...._jit.foreign import call_c
-from ...._jit.structs import Doubles1, Doubles2, Ints1, Ints2, Shared, at
-from ...._jit.vector import BLOCK
+from ...._jit import BLOCK, Doubles1, Doubles2, Ints1, Ints2, Shared, at, c_function, call_c, helper, kernel
 from ..instance import STEPS, Ports
 
 _PROCESS_ERROR = 0

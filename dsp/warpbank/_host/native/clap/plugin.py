@@ -12,8 +12,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...._core.errors import WarpbankError
-from ...._jit.vector import BLOCK
+from ...._core import WarpbankError
+from ...._jit import BLOCK
 from ..controls import MOST_CHOICES, Control, named_apart, tidy
 from ..instance import ports_entry
 from ..interface import LoadedPlugin, Values, load_library, text

@@ -1,10 +1,6 @@
 """The audio side of a LADSPA instance."""
 
-from ...._jit.compiler import kernel
-from ...._jit.foreign import call_c
-from ...._jit.memory import copy
-from ...._jit.structs import Doubles2, Floats1, Floats2
-from ...._jit.vector import BLOCK
+from ...._jit import BLOCK, Doubles2, Floats1, Floats2, call_c, copy, kernel
 from ..instance import Ports
 
 

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ...._core.errors import WarpbankError
-from ...._jit.structs import zeros
-from ...._jit.vector import BLOCK
+from ...._core import WarpbankError
+from ...._jit import BLOCK, zeros
 from ..controls import Control, named_apart, tidy
 from ..instance import ports_entry
 from ..interface import LoadedPlugin, Values, load_library, text

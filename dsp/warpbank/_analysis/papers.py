@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._presets.preset import Preset
-from ..banks import BANKS
-from ..banks.base import Bank, Doubles
-from ..banks.multirate_family import MultirateFamily
-from ..banks.warped import WarpedBank
-from ..design.cosine import stop_edges
-from .report import aliasing, group_delay, impulse_responses, null_db, overall_response
+from .._presets import Preset
+from ..banks import BANKS, Bank, Doubles, MultirateFamily, WarpedBank
+from ..design import stop_edges
+from .impulses import impulse_responses
+from .report import aliasing, group_delay, null_db, overall_response
 from .subbands import analyze
 
 _RATE = 48_000

@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.errors import WarpbankError, WarpbankWarning
-from .._engine.engine import check_stream
-from .._engine.plan import Plan, make_plan
-from .._host.compiling import explained
-from .._host.plugin_design import PluginDesign
-from .._presets.files import PresetLike, load_preset
-from ..banks.base import Bank, Doubles
+from .._core import WarpbankError, WarpbankWarning, check_stream
+from .._engine import Plan, make_plan
+from .._host import PluginDesign, explained
+from .._presets import PresetLike, load_preset
+from ..banks import Bank, Doubles
 from ..plugins import GainPlugin
 from .impulses import channel_responses, fixed_gains
 
