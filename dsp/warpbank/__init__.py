@@ -12,8 +12,7 @@ from ._core import WarpbankError, WarpbankWarning
 if TYPE_CHECKING:
     from . import live as live
     from . import plugins as plugins
-    from ._analysis import Subbands, analyze, inspect, synthesize
-    from ._analysis import response
+    from ._analysis import Subbands, analyze, inspect, response, synthesize
     from ._engine import Processor, render
     from ._host import describe
     from ._import import import_preset
