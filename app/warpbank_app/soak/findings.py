@@ -22,7 +22,7 @@ class Findings:
     chains_heard: int = 0  # fewer than were asked for, since the newest change wins
     frames_checked: int = 0
     frames_missed: int = 0
-    not_finite: int = 0  # frames, before the guard or after it
+    not_finite: int = 0  # frames, before the safety limiter or after it
     overs: int = 0
     peak: float = 0.0
     longest_callback_ms: float = 0.0  # of processor time; 0 where that cannot be measured

@@ -131,13 +131,14 @@ class Player:
 
     def start(self) -> None:
         self.live_engine.started = True
-        self._stream.start()
+        with self._server.marking():
+            self._stream.start()
         self._server.start(self._stream.cut_off)
         self._called_at = time.monotonic()
 
     @property
     def connection(self) -> Connection:
-        return Connection(self._devices, self._server.endpoints)
+        return Connection(self._devices, self._server.endpoints if self._server.can_aim else {})
 
     def record(self, path: Path, force: bool) -> None:
         """Write what is sent to the device, from now until `stop_recording` or `close`."""
@@ -161,7 +162,7 @@ class Player:
         now, calls = time.monotonic(), self._live.calls
         if calls != self._calls:
             self._calls, self._called_at, self._load = calls, now, self._stream.load
-        elif now - self._called_at > _STALL_S or not self._stream.active:  # a dead JACK server stays "active"
+        if now - self._called_at > _STALL_S or not self._stream.active:  # a dead JACK server stays "active"
             raise DeviceLostError(f"the sound device {self.output.name!r} stopped; check its cable or server")
         return not self._live.finished
 

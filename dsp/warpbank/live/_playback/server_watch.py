@@ -7,6 +7,7 @@ device in place was the user's choice.
 """
 
 import contextlib
+import json
 import os
 import threading
 import uuid
@@ -16,7 +17,7 @@ from typing import Any
 
 from .devices import DeviceLostError, Direction
 
-_TAG = "warpbank.stream"
+_PULSE_TAG, _PIPEWIRE_TAG = "warpbank.stream", "warpbank.node"  # one for each of ALSA's plugins
 _CONNECT_S = 2.0
 _LISTEN_S = 0.5
 _NOUNS = {"output": ("sink", "sink_input"), "input": ("source", "source_output")}  # the server's device and stream
@@ -70,7 +71,8 @@ class ServerWatch:
         """`directions` are those that may pass through a server. `endpoints` are the only ones that will do."""
         self.endpoints = dict(endpoints)
         self.lost: Endpoint | None = None
-        self._directions, self._tag = directions, uuid.uuid4().hex
+        self.can_aim = True  # at the same endpoints again. PipeWire's plugin takes one target for both directions
+        self._directions, self._tag = directions, f"stream-{uuid.uuid4().hex}"
         self._client: Any = _connect() if directions else None
         self._thread: threading.Thread | None = None
         self._closing = self._changed = False
@@ -98,7 +100,11 @@ class ServerWatch:
     @contextlib.contextmanager
     def marking(self) -> Iterator[None]:
         """The environment is the one way to tell ALSA's plugins anything."""
-        values = {f"PULSE_PROP_{_TAG}": self._tag} if self._client else {}
+        values = {f"PULSE_PROP_{_PULSE_TAG}": self._tag} if self._client else {}
+        if self._client and "PIPEWIRE_PROPS" not in os.environ:
+            values["PIPEWIRE_PROPS"] = json.dumps({_PIPEWIRE_TAG: self._tag})
+        if list(self.endpoints) == self._directions == ["output"]:
+            values["PIPEWIRE_NODE"] = self.endpoints["output"].name
         values |= {f"PULSE_{_NOUNS[way][0].upper()}": endpoint.name for way, endpoint in self.endpoints.items()}
         with _environment_lock:
             before = {name: os.environ[name] for name in values if name in os.environ}
@@ -119,7 +125,9 @@ class ServerWatch:
     def _look(self) -> None:
         for direction in self._directions:
             device_noun, stream_noun = _NOUNS[direction]
-            streams = [stream for stream in self._list(stream_noun) if stream.proplist.get(_TAG) == self._tag]
+            streams = [stream for stream in self._list(stream_noun) if self._tag in stream.proplist.values()]
+            if len(self._directions) > 1 and any(_PIPEWIRE_TAG in stream.proplist for stream in streams):
+                self.can_aim = False
             devices, places = self._list(device_noun), [getattr(stream, device_noun) for stream in streams]
             new = next((_endpoint(device) for device in devices if device.index in places), None)
             if (old := self.endpoints.get(direction)) and was_forced(old, new, devices):
