@@ -13,7 +13,7 @@ import warpbank
 from tests.conftest import require
 from tests.support.programs import WARPBANK, finish, script, start
 from tests.support.pulse_server import pulseaudio
-from tests.support.signals import RATE, click_db, preset, tone
+from tests.support.signals import RATE, click_db, tone
 
 SESSION = """
     import subprocess, sys, time, warpbank
@@ -53,17 +53,15 @@ STEERING = """
         run(0.25)
     session.close()
 """
-ECHOES = preset({}, {"type": "delay"})
 
 
-def write_inputs(folder, settings):
+def write_inputs(folder, plugins=""):
     """Tones that start at their peak."""
     for name, hz in (("a", 997), ("b", 440)):
         soundfile.write(
             folder / f"{name}.wav", 0.25 * np.cos(2 * np.pi * hz / RATE * np.arange(20 * RATE)), RATE, "FLOAT"
         )
-    text = "".join(f'[[plugins]]\ntype = "{table["type"]}"\n' for table in settings["plugins"])
-    (folder / "preset.toml").write_text(f"format = 1\n{text}")
+    (folder / "preset.toml").write_text(f"format = 1\n{plugins}")
     warpbank.Processor(folder / "preset.toml")  # so that it is compiled
 
 
@@ -72,9 +70,8 @@ def bursts(y):
     return int((np.diff(sounding.astype(int), prepend=0) == 1).sum())
 
 
-@pytest.mark.parametrize("settings", [preset({}), ECHOES], ids=["flat", "echoes"])
-def test_no_way_of_steering_clicks(jack_server, tmp_path, settings):
-    write_inputs(tmp_path, settings)
+def test_no_way_of_steering_clicks_even_while_echoes_ring(jack_server, tmp_path):
+    write_inputs(tmp_path, '[[plugins]]\ntype = "delay"\n')
     probe = jack_server.probe()
     out, _ = finish(start([*script(SESSION + STEERING), tmp_path, "system"], jack_server.env))
     assert [word == "playing" for word in out.split()] == [1, 0, 1, 1, 1, 1, 0, 0, 1]
@@ -121,7 +118,7 @@ def plug_in_headphones(env):
 
 @pytest.mark.alone
 def test_the_fade_of_a_stop_gets_through_pulseaudios_buffers(pulse, tmp_path):
-    write_inputs(tmp_path, preset({}))
+    write_inputs(tmp_path)
     with listening_to_loudspeakers(pulse) as heard:
         finish(start([*script(SESSION + "    session.close()"), tmp_path, "pulse"], pulse))
         y = heard()
@@ -132,7 +129,7 @@ def test_the_fade_of_a_stop_gets_through_pulseaudios_buffers(pulse, tmp_path):
 
 @pytest.mark.alone
 def test_loudspeakers_never_take_over_and_the_headphones_play_on_when_back(pulse, tmp_path):
-    write_inputs(tmp_path, preset({}))
+    write_inputs(tmp_path)
     code = f"""
     pactl("unload-module", "{plug_in_headphones(pulse)}")
     run(1.5)
