@@ -101,6 +101,19 @@ def test_stopping_and_a_source_that_runs_dry_make_no_click():
     assert live_engine.live.starved == 1
 
 
+@pytest.mark.parametrize("settings", ["flat", "hearing-moderate", "saturated", "night", "echoes"])
+def test_a_start_in_mid_sound_and_a_seek_add_nothing_to_the_steady_sound(settings):
+    live_engine = live_engine_of(settings, tone(997, 90_000, 0.25)[12:])
+    live = live_engine.live
+    live.start_as_after_skip()
+    first = pull(live_engine, 30_000)
+    live.source_skip = 45_017
+    y = np.concatenate([first, pull(live_engine, 30_000)])
+    peak = np.abs(first[-5000:]).max()
+    assert np.abs(y[-5000:]).max() > peak / 3
+    assert click_db(np.pad(y, (500, 0)), peak) < max(-70, click_db(first[-5000:], peak) + 6)
+
+
 def test_a_mono_input_feeds_both_ears():
     live_engine, x = LiveEngine(warpbank.load_preset("flat"), RATE, 2, input_channels=1), noise(5000)
     y = pull(live_engine, 5000, x)

@@ -45,6 +45,8 @@ class Live(Struct):
     source_skip: Shared  # a frame of the ring to go on from, after a fade
     source_fader: Fader
     starved: Shared  # times that the source ran dry
+    settled: Fader  # down hides a jump in the source, which a limiter after a large gain would flatten into a click
+    settled_at: int  # the frame at which it rises again
 
     dry: Slot  # holds a delay as long as the latency
     dry_block: Floats2
@@ -75,9 +77,16 @@ class Live(Struct):
         self.source = Ring(channels, 0 if input_channels else frames)
         self.source_fader = Fader(sample_rate, up=not input_channels)  # a file starts as it was recorded
         self.processed, self.whole, self.audible, self.running = (Fader(sample_rate, up=True) for _ in range(4))
+        self.settled = Fader(sample_rate, up=True)
         self.dry_block, self.difference_block = zeros(channels, BLOCK), zeros(channels, BLOCK)
         self.source_end = self.stop_at = self.end_at = NEVER
         self.heard, self.sent = Ring(channels, _SCOPE_FRAMES), Ring(channels, frames)
+
+    def start_as_after_skip(self) -> None:
+        """For a source that begins in mid-sound. Only before the stream starts."""
+        self.source_fader.jump(False)
+        self.settled.jump(False)
+        self.settled_at = NEVER
 
 
 @kernel
@@ -111,6 +120,11 @@ def _read_source(live: Live, block: Floats2, start: int, stop: int) -> None:
     if full and not enough and not skipping:
         live.starved += 1
     fader.up = enough and not skipping
+    if skipping:
+        live.settled_at = NEVER
+    elif full and live.settled_at == NEVER:
+        live.settled_at = live.sent.written + live.latency + fader.gain.frames
+    live.settled.up = live.sent.written >= live.settled_at
     count = min(stop - start, waiting) if fader.up or fader.gain.value else 0
     read_block(live.source, live.source_read, block, start, start + count)
     block[:, start + count : stop] = 0.0
@@ -146,6 +160,7 @@ def _run_block(live: Live, start: int, stop: int) -> None:
     run_slot(live.path.slot, block, start, stop)
     write_block(live.heard, dry, start, stop)
     _compare(live, block, dry, start, stop)
+    _fade(live.settled, block, start, stop, None)
     _fade(live.audible, block, start, stop, None)
     first = start + max(0, min(live.stop_at, live.end_at) - live.sent.written) * live.running.up
     if first < stop:

@@ -96,8 +96,9 @@ class Player:
             self._server = ServerWatch(served, same_as.endpoints if same_as else {})
             parts.callback(self._server.close)
             self._build(preset, source, devices, seconds)
+            if start_s and source:
+                self._live.start_as_after_skip()
             if source:
-                self._live.source_fader.jump(not start_s)  # from the top, a file starts as it was recorded
                 self.feeder = Feeder(self._live, source, self.sample_rate, start_s, loop)
                 parts.callback(self.feeder.close)
             with self._server.marking():
