@@ -70,7 +70,7 @@ def test_a_fault_shows_on_the_one_plugin_that_had_it():
     watched = Watched(preset({}, {"type": "gain", "enabled": False}, {"type": "eq"}, {"type": "eq"}))
     watched.after({})
     running = watched.session.editor.live_engine.engine.running()[1]
-    running.hosted.faults = 1
+    running.faults = 1
     assert [bool(view.problem) for view in watched.after().plugins] == [False, False, True]
 
 

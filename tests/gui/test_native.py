@@ -96,5 +96,5 @@ def test_a_plugin_that_crashes_at_the_start_does_so_only_once(open_window, tmp_p
 def test_a_native_plugins_fault_shows_on_its_card(open_window):
     window = open_window(warpbank.load_preset(preset(None, ladspa("amp_mono"))))
     (running,) = window.session.editor.live_engine.engine.running()
-    running.hosted.faults = 1
+    running.faults = 1
     wait_until(lambda: "amp_mono" in window.rack.cards[0].problem.text(), 10)
