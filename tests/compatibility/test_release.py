@@ -6,12 +6,15 @@ correct that entry alone, and give the reason in the commit.
 
 import importlib.util
 import json
+import shutil
 import sys
 import tomllib
 from pathlib import Path
 
 import numpy as np
+import platformdirs
 import pytest
+import soundfile
 
 import warpbank
 from tests.conftest import require
@@ -98,6 +101,34 @@ def test_the_script_plays(jack_server):
         return 0, finish(start([*WARPBANK, *words], jack_server.env, cwd=None))[0]
 
     assert list(departures(RECORDED["live"], script.live(command))) == []
+
+
+@pytest.mark.usefixtures("empty_home")
+def test_the_window_comes_back_as_it_was_left(qtbot):
+    """It names devices that no machine has, so it makes no sound."""
+    from tests.support.window_driver import settle
+    from warpbank_app.gui.window import MainWindow
+
+    left = json.loads((RELEASE / "window.json").read_bytes())
+    folder = platformdirs.user_config_path("warpbank", ensure_exists=True)
+    file = Path(shutil.copy(RELEASE / "window.json", folder))
+    warpbank.plugins.add_folder(RELEASE / "plugins")
+    for name in left["recent"]:
+        soundfile.write(name, script.sound(), script.RATE)
+    qtbot.addWidget(window := MainWindow())
+    window.show()
+    shown = settle(window)
+    assert list(departures({key: left["presets"][left["active"]][key] for key in ("bank", "plugins")}, shown)) == []
+    assert not window.commands.dark.isChecked()
+    assert not window.commands.loop.isChecked()
+    assert window.commands.bark_axis.isChecked()
+    assert window.height() == 690
+    file.unlink()  # so that what is there afterwards is what the window itself holds
+    window.close()
+    qtbot.waitUntil(lambda: file.exists() and not json.loads(file.read_bytes())["open"], timeout=60_000)
+    del left["geometry"]  # Qt fits it to this screen
+    assert list(departures(left, json.loads(file.read_bytes()))) == []
+    assert list(folder.iterdir()) == [file], "nothing was put aside as unreadable"
 
 
 @pytest.mark.parametrize("fault", ["0.01 dB louder", "a sample late", "channels swapped", "one sample lost"])
