@@ -17,7 +17,7 @@ QUICK_TESTS = [
     "tests/test_layers.py",
     "tests/engine",
     "tests/design",
-    "tests/files/test_import.py",
+    "tests/importing",
 ]
 
 

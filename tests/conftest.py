@@ -1,14 +1,22 @@
 import json
 import os
+import re
 import shutil
 import signal
+import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.folders import move_into, own_folders
 from tests.support.jack_server import JackServer
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.stage import x_server
+
+TESTS = Path(__file__).parent
+_POSIX_MODULE = re.compile(r"test_\w+\.py:\d+: in <module>\s+import (fcntl|pty|pwd|resource|termios)\s+E ")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -19,11 +27,44 @@ os.environ["JACK_NO_START_SERVER"] = "1"
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_configure(config):
+    """Before any test is imported, since importing the product already makes its cache folder."""
+    home = tempfile.TemporaryDirectory(prefix="warpbank-tests-", ignore_cleanup_errors=True)
+    config.add_cleanup(home.cleanup)
+    move_into(home.name)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if "jack_server" in item.fixturenames:
             item.add_marker("alone")
+
+
+def _lacking_here(call):
+    """What a test itself needs of POSIX, and Windows lacks. In the product, the same lack stays a failure."""
+    if sys.platform != "win32" or not call.excinfo or not Path(call.excinfo.traceback[-1].path).is_relative_to(TESTS):
+        return None
+    error = call.excinfo.value
+    if isinstance(error, ModuleNotFoundError) and error.name in sys.stdlib_module_names:
+        return error.name
+    return error.name if isinstance(error, AttributeError) and error.obj in (os, signal) else None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if name := _lacking_here(call):
+        report.outcome, report.longrepr = "skipped", (str(item.path), 0, f"Windows has no {name}")
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    if sys.platform == "win32" and report.failed and (found := _POSIX_MODULE.search(str(report.longrepr))):
+        report.outcome, report.longrepr = "skipped", (str(collector.path), 0, f"Windows has no {found[1]}")
+    return report
 
 
 def require(program):
@@ -32,11 +73,11 @@ def require(program):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _own_folders(tmp_path_factory):
-    """Keep the user's own settings and plugins out of the tests."""
-    os.environ["XDG_CONFIG_HOME"] = str(tmp_path_factory.mktemp("config"))
-    os.environ["XDG_DATA_HOME"] = str(tmp_path_factory.mktemp("data"))
+@pytest.fixture(autouse=sys.platform == "win32")
+def empty_home(tmp_path_factory, monkeypatch):
+    """Folders for one test alone. On Windows each test gets them, as setting an XDG variable there does nothing."""
+    for variable, folder in own_folders(tmp_path_factory.mktemp("home")).items():
+        monkeypatch.setenv(variable, folder)
 
 
 @pytest.fixture(scope="session")

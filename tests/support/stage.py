@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 
+from tests.support.folders import move_into
 from tests.support.jack_server import JackServer
 
 
@@ -22,5 +23,6 @@ def x_server(size="1280x720"):
 def staged(size="1280x720", block=1024):
     """This process's environment, pointed at a screen, a JACK server and empty user folders."""
     with x_server(size) as display, JackServer(block) as jack, tempfile.TemporaryDirectory() as home:
-        os.environ.update(jack.env, DISPLAY=display, QT_QPA_PLATFORM="xcb", XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
+        os.environ.update(jack.env, DISPLAY=display, QT_QPA_PLATFORM="xcb")
+        move_into(home)
         yield jack

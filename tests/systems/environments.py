@@ -81,7 +81,7 @@ def _python(version):
 class System:
     """A virtual environment on this machine. It is kept for a day, so that "newest" stays true."""
 
-    tests = ("files", "engine", "compatibility", "plugins", "design", "gui", "systems", "app/test_commands.py")
+    tests = ("files", "importing", "engine", "api", "compatibility", "design", "gui", "systems", "app/test_commands.py")
     pytest_options = ("--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal")
     has_jack = sys.platform == "linux"
 
@@ -135,7 +135,7 @@ class System:
 class Windows(System):
     """This machine's pip unpacks the Windows wheels, which is far quicker than a pip under Wine."""
 
-    tests = ("engine", "compatibility", "systems", "files/test_import.py", "app/test_commands.py")
+    tests = ("engine", "compatibility", "systems", "importing", "app/test_commands.py")
     pytest_options = ()
     has_jack = False
 
