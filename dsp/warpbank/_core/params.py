@@ -2,6 +2,7 @@
 
 import contextlib
 import numbers
+import os
 import reprlib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 PointList = tuple[tuple[float, float], ...]
 _MOST_POINTS = 10_000
+_LONGEST_PATH = 4096
 
 
 class Param(Generic[T]):
@@ -117,6 +119,17 @@ class Choice(Param[T]):
         word = value.lower() if isinstance(value, str) else value
         matches = [choice for choice in self.choices if word == (choice.lower() if isinstance(choice, str) else choice)]
         return matches[0] if matches and not isinstance(value, bool) else None
+
+
+class FilePath(Param[str]):
+    """The path of a file of data, or "" or None for none. A preset makes it absolute when it is loaded or changed."""
+
+    def _allowed(self) -> str:
+        return "the path of a file, in quotes"
+
+    def _parse(self, value: Any) -> str | None:
+        text = os.fspath(value) if isinstance(value, os.PathLike) else "" if value is None else value
+        return text if isinstance(text, str) and "\0" not in text and len(text) <= _LONGEST_PATH else None
 
 
 class NumberOr(Param[Any]):

@@ -7,10 +7,11 @@ import tomllib
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from .._core import MOST_BYTES, WarpbankError, check_target, decoded, unknown, written_atomically
-from .preset import Preset
+from .paths import as_written, real_folder
+from .preset import Preset, anchored, with_paths
 
 PresetLike: TypeAlias = Preset | Mapping[str, Any] | str | os.PathLike[str]
 _BOOLEAN = re.compile(r"(?<==)[ \t]*(?:true|false)(?=[ \t]*(?:[,}#]|$))", re.IGNORECASE | re.MULTILINE)
@@ -36,8 +37,12 @@ def bundled_descriptions() -> dict[str, str]:
     return {name: tomllib.loads(decoded(_read(name)))["description"] for name in bundled_names()}
 
 
+def _is_bundled(source: str | os.PathLike[str]) -> TypeGuard[str]:
+    return isinstance(source, str) and source.lower() in bundled_names()
+
+
 def _read(source: str | os.PathLike[str]) -> bytes:
-    if isinstance(source, str) and source.lower() in bundled_names():
+    if _is_bundled(source):
         return resources.files("warpbank_presets").joinpath(f"{source.lower()}.toml").read_bytes()
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib raises for ~unknown)
     try:
@@ -78,12 +83,12 @@ def load_preset(source: PresetLike) -> Preset:
     if isinstance(source, Preset):
         return source
     if isinstance(source, Mapping):
-        return Preset(source)
+        return anchored(Preset(source), None)
     if not isinstance(source, str | os.PathLike):
         raise WarpbankError(f"a preset is a name, a path or a mapping, not {type(source).__name__}")
     raw = _read(source)
     try:
-        return _parse(raw)
+        return anchored(_parse(raw), None if _is_bundled(source) else real_folder(source))
     except WarpbankError as error:
         raise WarpbankError(f"{os.fspath(source)}: {error}") from error
 
@@ -92,7 +97,8 @@ def save_preset(preset: PresetLike, path: str | os.PathLike[str], force: bool = 
     """Write the preset as TOML, leaving out defaults. The file appears whole or not at all.
 
     A file that exists is replaced only with `force`. Comments and layout come from the file that it
-    replaces, or if that has no comments, from the one that the preset was loaded from.
+    replaces, or if that has no comments, from the one that the preset was loaded from. The path of
+    an impulse response is written so that it holds from the new folder.
     """
     from .text import preset_text  # tomlkit is needed only here
 
@@ -102,6 +108,8 @@ def save_preset(preset: PresetLike, path: str | os.PathLike[str], force: bool = 
     with contextlib.suppress(WarpbankError):
         replaced = load_preset(target)._origin
         model = replaced if "#" in replaced or "#" not in model else model
+    folder, earlier = real_folder(target), re.findall(r"""=[ \t]*["']([^"'\n\0]+)["']""", model)
+    preset = with_paths(preset, lambda file: as_written(file, folder, earlier))
     raw = preset_text(preset, model).encode(errors="replace")
     if len(raw) > MOST_BYTES:
         raise WarpbankError(f"cannot write {target}: it would be over the limit of {MOST_BYTES // 2**20} MiB")

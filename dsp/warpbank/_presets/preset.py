@@ -1,14 +1,17 @@
 """Presets as checked, immutable values."""
 
+import copy
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from .._core import Param, WarpbankError, checked_settings, declared, is_list, plain, unknown
+from .._core import FilePath, Param, WarpbankError, checked_settings, declared, is_list, plain, unknown
 from .._host import find_plugin
 from ..banks import BANKS
 from ..plugins import SignalPlugin
+from .paths import absolute
 
 FORMAT = 1
 _KEYS = ("format", "name", "description", "bank", "plugins")
@@ -27,6 +30,7 @@ class Preset:
     """A bank and its plugins, from `load_preset`. It never changes."""
 
     _origin = ""  # the text of the file that it came from, whose comments are kept when it is saved
+    _folder: Path | None = None  # of that file
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         """Check a mapping that has the form of a preset file."""
@@ -146,6 +150,25 @@ def as_data(preset: Preset) -> dict[str, Any]:
     }
 
 
+def with_paths(preset: Preset, convert: Callable[[str], str]) -> Preset:
+    """A copy, with the path of each file that it names converted."""
+
+    def converted(part: Part) -> Part:
+        keys = declared(find_plugin(part.kind), FilePath)
+        return Part(part.kind, {k: convert(v) if k in keys and v else v for k, v in part.settings.items()})
+
+    result = copy.copy(preset)
+    result._plugins = tuple(map(converted, preset._plugins))
+    return result
+
+
+def anchored(preset: Preset, folder: Path | None) -> Preset:
+    """A copy whose relative paths, now and after any change, start at `folder`."""
+    result = with_paths(preset, lambda path: absolute(path, folder))
+    result._folder = folder
+    return result
+
+
 def _assign(data: dict[str, Any], path: str, value: Any) -> None:
     match path.lower().split("."):
         case [key]:
@@ -188,4 +211,4 @@ def changed(preset: Preset, changes: Mapping[str, Any]) -> Preset:
         _assign(data, str(path), value)
     result = Preset(data)
     result._origin = preset._origin
-    return result
+    return anchored(result, preset._folder)
