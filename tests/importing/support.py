@@ -14,6 +14,11 @@ HZ = np.geomspace(20, 18_000, 600)
 Q = 0.5**0.5
 
 
+def laplace(hz):
+    """The Laplace variable at HZ, in units of `hz`, under the bilinear map."""
+    return 1j * np.tan(np.pi * HZ / RATE) / np.tan(np.pi * hz / RATE)
+
+
 def cookbook_db(kind, hz, gain_db=0.0, q=None, octaves=None, slope=None, rate=RATE):
     """Bristow-Johnson's analogue prototypes, under the bilinear map."""
     a, omega = 10 ** (gain_db / 40), 2 * np.pi * hz / rate

@@ -190,8 +190,9 @@ def test_other_spellings_of_commands(text, encoding):
         ("Include: 19.txt\n" * 300, "256 files"),
         ("Hz,dB\n100,1,5\n200,2,5", "line 2: .*decimal commas"),
         ("Type,Fc,Gain,Q\nPK,105,5,5,0,7", "line 2: .*decimal commas"),
+        ("Hz,dB\n50,about 3\n100,1\n200,2", "line 2: .*'about 3'"),
         ("Hz,dB\n100,1\n200,x", "line 3: .*'x'"),
-        ("RIFF\0\0\0\0WAVE", "not a text file"),
+        ("ELF\0\0\0\0 program", "not a text file"),
     ],
     ids=lambda value: value[:20],
 )

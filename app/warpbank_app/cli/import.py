@@ -8,23 +8,20 @@ from warpbank._core.atomic import check_target
 from warpbank._import import KINDS
 from warpbank._presets.files import save_preset
 
+from ..typed_values import typed_value
 from . import options
 from .terminal import say, show
 
 
-def _preamp(text: str) -> float | str:
-    return "auto" if text.lower() == "auto" else options.number(float, -120, 40)(text)
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    help = "from AutoEq, Equalizer APO or Room EQ Wizard, or a curve or an audiogram as CSV"
+    help = "an equaliser's settings, a curve, an audiogram or an impulse response"
     parser.add_argument("file", type=Path, metavar="FILE", help=help)
     parser.add_argument("output", type=Path, metavar="OUT.toml")
     parser.add_argument("--as", dest="kind", choices=KINDS, help="what a table holds, where its header does not say")
     help = "the row, column or test to take, or one for each ear, as in left=NAME,right=NAME"
     parser.add_argument("--pick", metavar="NAME", help=help)
     help = "a gain to add; 'auto' is the cut that keeps every tone within full scale"
-    parser.add_argument("--preamp", type=_preamp, default=0.0, metavar="DB", help=help)
+    parser.add_argument("--preamp", type=typed_value, default=0.0, metavar="DB", help=help)
     help = "the sample rate for which the file was written, where it does not say"
     parser.add_argument("--rate", type=options.RATE, metavar="HZ", help=help)
     options.add_force(parser)

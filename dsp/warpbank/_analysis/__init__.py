@@ -1,13 +1,16 @@
 """Private: measuring presets, banks and plugins on the running kernels."""
 
 from .conformance import check_plugin
+from .linear_chain import Headroom, LinearPart, headroom, linear_part
 from .linear_response import response, transfer
 from .papers import figures
 from .report import Inspection, _alias_db, examine, group_delay, impulse_responses, inspect, null_db
 from .subbands import Subbands, analyze, synthesize
 
 __all__ = [
+    "Headroom",
     "Inspection",
+    "LinearPart",
     "Subbands",
     "_alias_db",
     "analyze",
@@ -15,8 +18,10 @@ __all__ = [
     "examine",
     "figures",
     "group_delay",
+    "headroom",
     "impulse_responses",
     "inspect",
+    "linear_part",
     "null_db",
     "response",
     "synthesize",

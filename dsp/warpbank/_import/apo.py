@@ -6,11 +6,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._core.errors import WarpbankError
+from .._core import WarpbankError
 from .apo_expressions import Expressions
 from .apo_filters import LONGEST_LINE, fields_of_line, peq_filter, table_columns
 from .cells import SEPARATORS, split
 from .chain import Chain, Channels, Group
+from .impulse import convolver
 from .lines import MOST_LINES, Line, lines_of, read_text
 from .paths import named_file
 from .reading import USUAL_RATE, Imported, Reading, UnusedError
@@ -21,6 +22,7 @@ _MOST_INCLUDES = 256
 _SPEAKERS = {"l": 0, "r": 1, "c": 2, "sub": 3, "lfe": 3, "rl": 4, "rr": 5, "sl": 6, "sr": 7, "left": 0, "right": 1}
 _SPEAKERS |= {str(place + 1): place for place in range(32)}
 _SOUNDING = ("filter", "preamp", "graphiceq", "include", "convolution", "delay", "copy")
+_ANY_RATE = "an IIR filter's frequencies move with the sample rate; --rate HZ, for the one it was made for, holds them"
 _BRANCHES = ("if", "elseif", "else", "endif")
 _A_FILTER = re.compile(r"(?<![a-z])fc\W{0,3}\d|\b(?:on|off) iir\b", re.IGNORECASE)
 _A_SETTING = re.compile(r"(?<![a-z])(?:preamp|graphiceq|delay)\W{1,4}\d|\b(?:convolution|include) ?:", re.IGNORECASE)
@@ -95,6 +97,37 @@ def _preamp_db(parameters: str) -> float:
     return gain_db
 
 
+def speakers(reading: Reading, place: object, parameters: str) -> Channels:
+    words = re.findall(r"[^ ,;]+", normalised(parameters))
+    if "all" in words:
+        return "all"
+    if strange := [word for word in words if word not in _SPEAKERS]:
+        reading.messages.append(f"{place}: skipped the unknown channel {strange[0][:40]!r}")
+    return tuple(sorted({_SPEAKERS[word] for word in words if word in _SPEAKERS}))
+
+
+def _coefficients(parameters: str) -> tuple[list[float], list[float]]:
+    """From "ON IIR Order 1 Coefficients b0 b1 a0 a1"."""
+    if not (found := re.fullmatch(r"on iir order ?(\d{1,4}) coefficients (.*)", normalised(parameters))):
+        raise WarpbankError("an IIR filter is written as in 'ON IIR Order 1 Coefficients b0 b1 a0 a1'")
+    count = int(found[1]) + 1
+    words = re.findall(r"[^ ;,]+" if "." in found[2] else r"[^ ;]+", found[2])
+    try:
+        values = [float(word.replace(",", ".")) for word in words]
+    except ValueError:
+        values = []
+    if len(values) != 2 * count:
+        raise WarpbankError(f"an IIR filter of order {count - 1} needs {2 * count} numbers as its coefficients")
+    return values[:count], values[count:]
+
+
+def _delay(parameters: str) -> dict[str, float]:
+    found = re.match(r"(.*?) ?(ms|samples?)\b", normalised(parameters[:LONGEST_LINE]))
+    if not found or (length := number(found[1])) is None:
+        raise WarpbankError(f"Delay must be a number of ms or of samples, not {parameters[:40]!r}")
+    return {"delay_ms" if found[2] == "ms" else "delay_samples": length}
+
+
 @dataclass
 class _Branch:
     unmet: str  # why its lines are skipped, if they are
@@ -112,7 +145,7 @@ class _Scope:
     table: _Table | None = None
 
 
-class CommandReader:
+class _Reader:
     def __init__(self, reading: Reading, chain: Chain) -> None:
         self.used: Counter[str] = Counter()
         self.expressions = Expressions(reading.sample_rate or USUAL_RATE)
@@ -195,7 +228,7 @@ class CommandReader:
         if name == "eval":
             self.expressions.evaluate(parameters)
         elif name == "channel":
-            scope.channels = self.channels(line, parameters)
+            scope.channels = speakers(self._reading, line, parameters)
         elif not scope.channels:
             raise UnusedError("its channels are unknown")
         elif name == "include":
@@ -215,6 +248,15 @@ class CommandReader:
         elif name == "graphiceq":
             group.add_curve(_points(parameters))
             return "GraphicEQ"
+        elif name == "delay":
+            group.add_delay(**_delay(parameters))
+        elif name == "convolution":
+            group.inserts.append(convolver(named_file(line.file, parameters), routing="per-channel"))
+        elif name == "filter" and re.match(r"(?i)on\s+iir\b", parameters):
+            rate_hz = self._reading.sample_rate or self.expressions.asked.get("sampleRate")
+            group.add_iir(*_coefficients(parameters), rate_hz or "any")
+            if not rate_hz:
+                self._reading.messages.append(f"{line}: {_ANY_RATE}")
         elif name == "filter":
             group.filters.append(peq_filter(fields_of_line(parameters)))
         elif scope.table and not name and not _A_FILTER.search(line.text):
@@ -225,19 +267,11 @@ class CommandReader:
             raise UnusedError("Warpbank has no such command" if name.isalpha() else "it is not a command")
         return name.capitalize() or "Filter"
 
-    def channels(self, place: object, parameters: str) -> Channels:
-        words = re.findall(r"[^ ,;]+", normalised(parameters))
-        if "all" in words:
-            return "all"
-        if strange := [word for word in words if word not in _SPEAKERS]:
-            self._reading.messages.append(f"{place}: skipped the unknown channel {strange[0][:40]!r}")
-        return tuple(sorted({_SPEAKERS[word] for word in words if word in _SPEAKERS}))
-
 
 def read_apo(reading: Reading, lines: list[Line]) -> Imported:
     reading.holds("equaliser commands")
     chain = Chain()
-    reader = CommandReader(reading, chain)
+    reader = _Reader(reading, chain)
     reader.read(lines)
     if asked := reader.expressions.asked:
         facts = " and ".join(f"{name} = {value:g}" for name, value in asked.items())

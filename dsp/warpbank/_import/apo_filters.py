@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 
-from .._core.errors import WarpbankError
+from .._core import WarpbankError
 from .chain import checked_filter, shelf_q
 from .reading import Table, UnusedError
 from .spelling import frequencies, normalised, number

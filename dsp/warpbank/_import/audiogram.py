@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from .._core.params import Points, declared
-from ..plugins.hearing import Hearing
+from .._core import Points, declared
+from .._host import Hearing
 from .chain import LOWEST_HZ
 from .headings import EARS
 from .reading import Reading, Table

@@ -1,13 +1,13 @@
 """Collecting gains, filters and curves by channel, and turning them into plugins."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from .._core.errors import WarpbankError
-from .._core.params import Param, checked_settings, declared
-from ..plugins.eq import Eq
-from ..plugins.peq import Filter
+from .._core import Param, WarpbankError, checked_settings, declared
+from .._host import Eq, Filter
+from ..plugins.align import Align
+from ..plugins.iir import Iir, checked_poles
 from .reading import Table, counted
 
 _FILTERS_A_PLUGIN = 128
@@ -52,6 +52,25 @@ class Group:
             raise WarpbankError(f"there are over {_MOST_CURVES} curves, which is the limit")
         checked = declared(Eq, Param)["points"]._checked([(hz or LOWEST_HZ, db) for hz, db in points], "the curve")
         self.curves.append({"type": "eq", "points": checked})
+
+    def add_iir(self, b: Sequence[float], a: Sequence[float], rate_hz: float | str = "any") -> None:
+        self._add_insert(Iir, {"b": list(b), "a": list(a), "rate_hz": rate_hz})
+        checked_poles(b, a)
+
+    def add_delay(self, **length: float) -> None:
+        self._add_insert(Align, length)
+
+    def _add_insert(self, plugin: type, settings: Table) -> None:
+        name = plugin.__name__.lower()
+        checked_settings(plugin, settings, name)
+        self.inserts.append({"type": name, **settings})
+
+    def extend(self, other: "Group") -> None:
+        if other.preamp_db is not None:
+            self.add_gain(other.preamp_db)
+        self.filters += other.filters
+        self.curves += other.curves
+        self.inserts += other.inserts
 
     def plugins(self) -> list[Table]:
         starts = range(0, max(len(self.filters), self.preamp_db is not None), _FILTERS_A_PLUGIN)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.params import sample_curve
-from .._engine.processor import render
-from .._presets.preset import FORMAT, Preset
+from .._analysis import linear_part
+from .._core import sample_curve
+from .._presets import FORMAT, Preset
 from .reading import Reading
 
 _BANK = {"kind": "warped-fir", "phase": "minimum"}  # no latency, and no ringing ahead of a transient
@@ -21,10 +21,9 @@ _FRAMES = 2**15
 
 def _error_db(bank: dict[str, Any], points: Any, sample_rate: int) -> float:
     preset = Preset({"format": FORMAT, "bank": bank, "plugins": [{"type": "eq", "points": points}]})
-    impulse = np.zeros(_FRAMES)
-    impulse[0] = 1
+    taps = linear_part(preset, sample_rate, 1).responses()[0, 0]
     hz = np.fft.rfftfreq(_FRAMES, 1 / sample_rate)
-    response_db = 20 * np.log10(np.abs(np.fft.rfft(render(impulse, sample_rate, preset))) + 1e-30)
+    response_db = 20 * np.log10(np.abs(np.fft.rfft(taps, _FRAMES)) + 1e-30)
     errors = response_db - sample_curve(preset._plugins[0].settings["points"], hz)
     return float(np.abs(errors[(hz >= _LOW_HZ) & (hz <= _HIGH_HZ)]).max())
 

@@ -1,26 +1,63 @@
 """From a file of any known format to a preset."""
 
+import contextlib
 import os
+import re
 import warnings
 from pathlib import Path
 
-from .._core.errors import WarpbankError, WarpbankWarning, unknown
-from .._core.params import NumberOr, within
-from .._presets.preset import FORMAT, Preset
+from .._core import NumberOr, WarpbankError, WarpbankWarning, unknown, within
+from .._presets import FORMAT, Preset
+from . import apple_health, audacity
 from .apo import is_apo, read_apo
+from .camilladsp import is_camilladsp, read_camilladsp
+from .documents import parse_json, parse_yaml
+from .easyeffects import read_easyeffects
 from .fitting import fitting_bank
 from .headroom import with_headroom
-from .lines import lines_of, read_text
+from .impulse import is_sound, read_impulse_response
+from .lines import lines_of, read_text, unreadable
+from .peace import is_peace, read_peace
 from .reading import KINDS, Imported, Reading
 from .tables import read_table
+from .xml_stream import root_name
 
+_HEAD = 2**16
 _PREAMP = NumberOr("auto", -120, 40, "dB")
+
+
+def _read_text(reading: Reading) -> Imported:
+    text = read_text(reading.file)
+    if text.lstrip().startswith("{") or '"plugins_order"' in text:
+        root = parse_json(text)
+        return (read_camilladsp if root["pipeline"] or root["filters"] else read_easyeffects)(reading, root)
+    if is_camilladsp(text):
+        return read_camilladsp(reading, parse_yaml(text))
+    if is_peace(text):
+        return read_peace(reading, text)
+    lines = lines_of(reading.file, text)
+    if audacity.is_audacity(lines):
+        return audacity.read_audacity(reading, lines)
+    return read_apo(reading, lines) if is_apo(lines) else read_table(reading, lines)
 
 
 def _read(reading: Reading) -> Imported:
     """The content tells the format, whatever the file is called."""
-    lines = lines_of(reading.file, read_text(reading.file))
-    return read_apo(reading, lines) if is_apo(lines) else read_table(reading, lines)
+    head = b""
+    with contextlib.suppress(OSError, ValueError):  # reading it as text will name the fault
+        if reading.file.is_file():  # a pipe can be read only once
+            with reading.file.open("rb") as stream:
+                head = stream.read(_HEAD)
+    root = root_name(head)
+    if is_sound(head):
+        return read_impulse_response(reading)
+    if head.startswith(b"PK\3\4") or root in apple_health.ROOTS:
+        return apple_health.read_apple_health(reading, is_zip=root is None)
+    if root == audacity.ROOT:
+        return audacity.read_audacity_xml(reading)
+    if root and re.match(rb"\W*<[?!]|\W*<\w+[^>]*>\s*<|\W*<\w+[^>]*/>", head):
+        raise reading.error("it is XML, but neither Apple Health's export.xml nor curves from Audacity")
+    return _read_text(reading)
 
 
 def import_eq(
@@ -49,8 +86,10 @@ def import_eq(
         Preset({**data, "plugins": plugins})  # before the slow part
         data |= {"bank": fitting_bank(reading, plugins), "plugins": plugins}
         return Preset(with_headroom(reading, data, preamp_db)), reading.messages
+    except OSError as error:
+        raise unreadable(file, error) from error
     except WarpbankError as error:
-        if str(file) in str(error):
+        if str(error).startswith((str(file), "cannot read")):
             raise
         raise reading.error(error) from error
 
@@ -63,7 +102,7 @@ def import_preset(
     preamp_db: float | str = 0.0,
     sample_rate: float | None = None,
 ) -> Preset:
-    """The preset that `warpbank import` makes from an equaliser's file, a curve or an audiogram.
+    """The preset that `warpbank import` makes from an equaliser's file, a curve, an audiogram or an impulse response.
 
     Its `description` says what was understood. Each thing that was skipped or assumed gives a
     `WarpbankWarning`, and so does a gain that can exceed full scale. A file that leaves doubt

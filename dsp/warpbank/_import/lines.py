@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._core.errors import WarpbankError
-from .._core.text import MOST_BYTES, decoded
+from .._core import MOST_BYTES, WarpbankError, decoded
 
 MOST_LINES = 100_000
 

@@ -7,8 +7,8 @@ import numpy as np
 from .reading import Reading
 from .series import Points
 
-_ABSOLUTE_DB = 30  # no correction lifts most of the spectrum by this much
-_FEWEST_POINTS = 30
+ABSOLUTE_DB = 30  # no correction lifts most of the spectrum by this much
+FEWEST_MEASURED = 30
 _MOST_POINTS = 10_000
 _STEPS_AN_OCTAVE = 96
 
@@ -16,7 +16,7 @@ _STEPS_AN_OCTAVE = 96
 def is_absolute(points: Points) -> bool:
     """Whether these are sound pressure levels, to judge by the numbers alone."""
     middle = statistics.median([level for _, level in points] or [0])
-    return middle > _ABSOLUTE_DB * (1 if len(points) >= _FEWEST_POINTS else 2)
+    return middle > ABSOLUTE_DB * (1 if len(points) >= FEWEST_MEASURED else 2)
 
 
 def _thinned(points: Points) -> Points:
@@ -37,7 +37,7 @@ def as_curve(reading: Reading, curves: list[Points], measured: bool) -> list[Poi
         "it looks like a measurement, not a correction: the preset adds the measured colour, and does not remove it; "
         "to correct it, make filters from it in Room EQ Wizard, AutoEq or squig.link, and import those"
     )
-    if not any(statistics.median(level for _, level in points) > _ABSOLUTE_DB for points in curves):
+    if not any(statistics.median(level for _, level in points) > ABSOLUTE_DB for points in curves):
         return curves
     top = max(level for points in curves for _, level in points)
     reading.note(f"its levels are not gains, so the highest, {top:.1f} dB, is taken as 0 dB")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._core.errors import WarpbankError
+from .._core import WarpbankError
 from .lines import Line
 
 KINDS = ("curve", "audiogram")

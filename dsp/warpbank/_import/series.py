@@ -16,6 +16,8 @@ _MOST_CELLS = 1_000_000
 _HIGHEST_KHZ = 20
 _SAYS_HZ = re.compile(r"fre[qck]|hz|hertz|^f$|taajuus|częstot|частота|周波数|频率|주파수")
 _SAYS_WHO = re.compile(r"(\w+ )?(id|index|no|nr|subject|patient|participant|session|visit|year|age|ear|side)|")
+_TITLED_HZ = re.compile(r"(\D*?)[ _]?(\d[\d.,' ]*(?:e[-+]?\d+)?(?:k?hz|k)?)(\D*)")
+_SUMMARY = re.compile(r"(grand )?total|sum|mean|average")
 _UNIT = re.compile(r"[-(\[]?(k?hz|db ?(hl|spl)?|deg\w*)?[)\]]?", re.IGNORECASE)
 _BLANKS = ("", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "nr", "nt", "cnt", "dnt")
 
@@ -51,7 +53,7 @@ class Series:
             elif (value := number(text)) is None:
                 raise line.error(f"the value at {hz:g} Hz must be a number, not {text[:40]!r}")
             elif hz < 0 or points.setdefault(hz, value) != value:
-                raise line.error(f"{hz:g} Hz is negative, or has another value in an earlier line")
+                raise line.error(f"{hz:g} Hz is negative, or has another value above; name each row's ear")
         return sorted(points.items())
 
 
@@ -61,7 +63,7 @@ def _in_khz(texts: list[str]) -> list[float | None]:
 
 def _header_frequencies(cells: list[str]) -> list[tuple[int, float, str]]:
     """The place and frequency of each column that has one, with any words that go with it, as in "L500"."""
-    parts = [re.fullmatch(r"(\D*?)[ _]?(\d[\d.,' ]*(?:k?hz|k)?)(\D*)", normalised(cell[:60])) for cell in cells]
+    parts = [_TITLED_HZ.fullmatch(normalised(cell[:60])) for cell in cells]
     labels = [f"{part[1]} {part[3]}".strip(" _") if part else "" for part in parts]
     texts = [part[2] if part and heading(label).plain else "" for part, label in zip(parts, labels, strict=True)]
     if any(re.match(r"\W", label) for label in labels):  # a sign
@@ -80,12 +82,18 @@ def _along_header(reading: Reading, rows: list[Row]) -> list[Series]:
     columns = _header_frequencies(titles)
     named = sorted({*range(len(titles))} - {place for place, _, _ in columns})
     found = []
+    for place in named:
+        if place > columns[0][0] and any(number(cells[place]) is not None for _, cells in rows[1:] if cells[place:]):
+            reading.skip(f"column {place + 1}", f"its title, {titles[place][:40]!r}, is not a frequency")
     for line, cells in rows[1:]:
         if len(cells) > len(titles):
             raise line.error("it has more cells than the header; put quotes round numbers with decimal commas")
         padded = cells + [""] * (len(titles) - len(cells))
         if len(cells) < 2 or all(number(padded[place]) is None for place, _, _ in columns):
             reading.skip(line, "it has no numbers")
+            continue
+        if len(rows) > 3 and _SUMMARY.fullmatch(normalised(cells[0])):
+            reading.skip(line, "it sums up other rows")
             continue
         names = [padded[place] for place in named if place < columns[0][0] or heading(padded[place]).ear]
         for label in dict.fromkeys(label for _, _, label in columns):
@@ -110,7 +118,9 @@ def _labels(titles: list[str], rows: list[list[str]], hz: list[float], places: l
     for place in sorted(places, key=lambda place: len(set(columns[place]))):
         if distinct([*chosen, place]) > distinct(chosen) and len(set(columns[place])) * 2 <= len(rows):
             chosen.append(place)
-    return [" ".join(cells[place] for place in chosen) for cells in rows]
+    labels = [" ".join(cells[place] for place in chosen) for cells in rows]
+    spellings: dict[tuple[str, ...], str] = {}
+    return [spellings.setdefault(tuple(words_of(label)), label) for label in labels]
 
 
 def _says_whose(title: str) -> bool:
@@ -186,7 +196,8 @@ def all_series(reading: Reading, lines: list[Line]) -> tuple[list[Series], str]:
     if first is None:
         return [], ""
     is_wide = bool(_header_frequencies(rows[first][1])) and first + 1 < len(rows)
-    while not is_wide and first and not rows[first - 1][0].is_comment and _lacks_value(rows[first - 1][1]):
+    width = len(rows[first][1])
+    while not is_wide and first and not rows[first - 1][0].is_comment and _lacks_value(rows[first - 1][1], width):
         first -= 1
     above = [row for row in rows[:first] if not (row[0].is_comment and number(row[1][0]) is not None)]
     body = [row for row in rows[first:] if not row[0].is_comment]
@@ -206,8 +217,6 @@ def all_series(reading: Reading, lines: list[Line]) -> tuple[list[Series], str]:
     return found, f"{words} {' '.join(cell for cell in body[0][1] if number(cell) is None)}"
 
 
-def _lacks_value(cells: list[str]) -> bool:
-    return sum(number(cell) is not None for cell in cells) == 1 and all(
-        number(cell) is not None or normalised(cell) in _BLANKS or (heading(cell).ear and heading(cell).plain)
-        for cell in cells
-    )
+def _lacks_value(cells: list[str], width: int) -> bool:
+    """Whether this is a row of the table, though with a frequency only, and not its header."""
+    return sum(number(cell) is not None for cell in cells) == 1 and len(cells) <= width

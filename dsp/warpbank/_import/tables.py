@@ -3,12 +3,12 @@
 import re
 import statistics
 
-from .._core.errors import WarpbankError, unknown
+from .._core import WarpbankError, unknown
 from .audiogram import hearing_plugins
 from .chain import Chain
 from .headings import EARS, heading, words_of
 from .lines import Line
-from .measurements import as_curve, is_absolute
+from .measurements import ABSOLUTE_DB, FEWEST_MEASURED, as_curve, is_absolute
 from .reading import Imported, Reading, counted
 from .series import AUDIOMETRIC_HZ, Series, all_series
 
@@ -25,6 +25,7 @@ def _kind(reading: Reading, found: list[Series], words: str) -> str:
     """Titles that name gains or thresholds decide. Otherwise the numbers must leave no doubt."""
     titles, context = [series.heading for series in found], heading(words)
     values = [value for series in found if not series.heading.other_test for value in series.values] or [0]
+    levels = found[0].values
     hz = {hz for series in found for _, hz, _ in series.cells}
     lowest, highest = min(values), max(values)
     could_be_loss = len(hz) <= _MOST_TONES and lowest >= _LOWEST_HL and highest <= _HIGHEST_HL
@@ -37,7 +38,7 @@ def _kind(reading: Reading, found: list[Series], words: str) -> str:
         gain, threshold = any(one.gain for one in headings), any(one.threshold for one in headings)
         if threshold and not gain and (could_be_loss or headings is titles):
             return "audiogram"
-        if gain and not threshold and (headings is titles or not (could_be_loss and highest >= _BOLD_GAIN_DB)):
+        if gain and not threshold and (headings is titles or highest < _BOLD_GAIN_DB):
             return "curve"
         if gain and threshold:
             break
@@ -49,8 +50,9 @@ def _kind(reading: Reading, found: list[Series], words: str) -> str:
                 in_steps and beyond_gain and (has_ears or lowest < _ABSURD_GAIN_DB)
             ):
                 return "audiogram"
-        doubtful = like_loss or (audiometric and has_ears) or (could_be_loss and highest >= _BOLD_GAIN_DB)
-        if not doubtful or (measured and not audiometric):
+        if not audiometric and (measured or (len(hz) >= FEWEST_MEASURED and statistics.median(levels) > ABSOLUTE_DB)):
+            return "curve"
+        if not (like_loss or (audiometric and has_ears) or highest >= _BOLD_GAIN_DB):
             return "curve"
     raise WarpbankError(
         f"{reading.file} could be a curve or an audiogram; head its values 'gain' or 'dB HL', "
