@@ -18,6 +18,7 @@ def own_folders(home):
         "XDG_DATA_HOME": "data",
         "XDG_CACHE_HOME": "cache",
         "XDG_STATE_HOME": "state",
+        "WARPBANK_RUNTIME_DIR": "running",  # so that no test reaches a Warpbank that the user has running
         "WIN_PD_OVERRIDE_APPDATA": "roaming",
         "WIN_PD_OVERRIDE_LOCAL_APPDATA": "local",
     }

@@ -13,6 +13,7 @@ _COMMANDS = {
     "gui": "open the window (the default)",
     "live": "play a file or an input device through a preset",
     "render": "process a file into another",
+    "ctl": "control a running system, live or window",
     "demo": "play a synthesised sound before and after a preset",
     "import": "make a preset from an equaliser file, a curve, an audiogram or an impulse response",
     "export": "write a preset's linear part for another equaliser, or as an impulse response",
