@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from . import plugins as plugins
     from ._analysis import Subbands, analyze, inspect, response, synthesize
     from ._engine import Processor, render
+    from ._files.api import render_file
     from ._host import describe
     from ._import import import_preset
     from ._presets import Preset, load_preset, save_preset
@@ -32,6 +33,7 @@ __all__ = [
     "inspect",
     "load_preset",
     "render",
+    "render_file",
     "response",
     "save_preset",
     "synthesize",
@@ -50,6 +52,7 @@ _HOMES = {
     "inspect": "_analysis",
     "load_preset": "_presets",
     "render": "_engine",
+    "render_file": "_files.api",
     "synthesize": "_analysis",
 }
 _PACKAGES = ("live", "plugins")

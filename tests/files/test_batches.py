@@ -10,6 +10,7 @@ import pytest
 import soundfile
 
 import warpbank
+from tests.support.audio_files import ffmpeg
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.signals import RATE, noise
 from warpbank import WarpbankError
@@ -124,6 +125,18 @@ def test_several_folders_keep_their_names():
     assert sorted(str(job.target) for job in jobs) == ["out/clean/a.flac", "out/noisy/a.flac"]
 
 
+def test_videos_with_sound_are_taken_and_audiobooks_stay_audiobooks():
+    Path("in").mkdir()
+    for name in ("a.mkv", "b.MOV", "c.ts", "d.m4b"):
+        ffmpeg(f"-f lavfi -i sine=d=0.2 in/{name}")
+    ffmpeg("-f lavfi -i color=s=16x16:d=0.2 in/mute.avi")
+    Path("in/script.ts").write_text("let loud = true;")
+    Path("in/damaged.mp4").write_text("la la la")
+    batch = plan_batch([Path("in")], Path("out"))
+    assert sorted(job.target.name for job in batch.jobs) == ["a.flac", "b.flac", "c.flac", "d.m4b", "damaged.flac"]
+    assert batch.ignored == 2
+
+
 def test_time_left_comes_from_the_pace_since_work_began(monkeypatch, capsys):
     clock = iter([100, 101, 160])
     monkeypatch.setattr(progress, "time", type("Clock", (), {"monotonic": lambda: next(clock)}))
@@ -138,6 +151,7 @@ def test_a_worker_that_dies_costs_one_file(held):
     os.kill(worker, signal.SIGKILL)
     summary = json.loads(finish(process, status=1)[0])
     assert [file["input"] for file in summary["files"] if file["status"] != "done"] == ["in/held.wav"]
+    assert "memory" in "".join(file["error"] or "" for file in summary["files"])
     assert len(tree("out")) == 5
 
 

@@ -24,12 +24,13 @@ _UNWRITABLE = {"RAW", "SD2", "SDS", "PAF"}  # no header, a second file, or lost 
 _ALIASES = {"AIF": "AIFF", "AIFC": "AIFF", "BWF": "WAV", "WAVE": "WAV", "SND": "AU", "SPH": "NIST"}
 _BY_EXTENSION = {
     "M4A": ("MP4", ["AAC", "ALAC_16", "ALAC_24"]),
+    "M4B": ("MP4", ["AAC", "ALAC_16", "ALAC_24"]),
     "OGA": ("OGG", ["VORBIS", "OPUS", "PCM_16", "PCM_24"]),  # whole numbers go in as FLAC
     "OPUS": ("OGG", ["OPUS"]),
 }
 _MPEG_RATES = (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000)
 # Given more, some encoders report nothing, and some crash.
-_MOST_CHANNELS = {"MPEG_LAYER_III": 2, "FLAC": 8, "MP4": 2, "IMA_ADPCM": 2, "MS_ADPCM": 2, "GSM610": 1}
+_MOST_CHANNELS = {"MPEG_LAYER_III": 2, "FLAC": 8, "MP4": 8, "IMA_ADPCM": 2, "MS_ADPCM": 2, "GSM610": 1}
 _MOST_HZ = {"VORBIS": 200_000, "FLAC": 655_350}
 _RATES = {
     "OPUS": (8000, 12_000, 16_000, 24_000, 48_000),
@@ -42,6 +43,21 @@ _RATES = {
 class Format:
     container: str
     subtype: str
+    is_book: bool = False
+    bit_rate: int | None = None  # in bit/s. None leaves it to the encoder
+
+    @property
+    def is_plain_wav(self) -> bool:
+        return self.container in WAVS and self.subtype in (*BITS, *FLOATING)
+
+    @property
+    def holds_overs(self) -> bool:
+        return self.subtype in FLOATING
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it decodes to what was written, but for rounding."""
+        return self.subtype in (*BITS, *FLOATING)
 
     @property
     def needs_a_frame(self) -> bool:
@@ -49,6 +65,8 @@ class Format:
         return self.container in ("MP3", "MP4") or (self.container == "OGG" and self.subtype != "VORBIS")
 
     def check(self, sample_rate: int, channels: int) -> None:
+        if self.subtype == "AAC" and channels == 7:  # players disagree about what the seven are
+            raise WarpbankError("AAC holds 1 to 6 or 8 channels, not 7; write .flac or .wav")
         flac = ["FLAC"] * (self.container == "OGG" and self.subtype in BITS)
         for name in (self.container, self.subtype, *flac):
             if channels > _MOST_CHANNELS.get(name, channels):
@@ -80,18 +98,24 @@ def _nearest(like: str, allowed: list[str]) -> str:
     return next((name for name in whole if BITS[name] >= depth_of(like)), (whole or allowed)[-1])
 
 
-def choose_format(extension: str, subtype: str | None = None, like: str = "FLOAT") -> Format:
-    """Without a `subtype`, samples are stored as in `like`, or as near to it as the format allows."""
+def choose_format(extension: str, subtype: str | None = None, like: str = "FLOAT", lossy: bool = False) -> Format:
+    """Without a `subtype`, samples are stored as in `like`, or as near to it as the format allows.
+
+    If the format has both kinds of coding, `lossy` asks for that kind.
+    """
     if extension.lower() not in extensions():
         raise unknown("file extension", extension.lower(), extensions())
     name = _ALIASES.get(extension.upper(), extension.upper())
     container, allowed = _BY_EXTENSION.get(name) or (name, list(soundfile.available_subtypes(name)))
     allowed = [name for name in allowed if name in _OFFERED and not (container == "WAV" and name in LOSSY)]
+    is_book = name == "M4B"
     if subtype is None:
-        return Format(container, _nearest(like, allowed))
+        if lossy or (is_book and not like.startswith("ALAC")):
+            allowed = [name for name in allowed if name in LOSSY] or allowed
+        return Format(container, _nearest(like, allowed), is_book)
     if subtype.upper() not in allowed:
         raise unknown(f"{container} subtype", subtype, allowed)
-    return Format(container, subtype.upper())
+    return Format(container, subtype.upper(), is_book)
 
 
 def extension_of(path: Path) -> str:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..kernels.loudness import k_weighting
 from .decoding.decoder import Block
-from .speakers import LFE, SURROUND, USUAL_MASKS
+from .speakers import LFE, SIDE, SURROUND, USUAL_MASKS, places
 
 _OFFSET_DB = -0.691
 _GATE_LUFS = -70.0
@@ -16,10 +16,9 @@ _BINS = 170 * _BINS_A_LU
 
 
 def _channel_weights(channels: int, speakers: int | None) -> NDArray[np.float64]:
-    mask = speakers or USUAL_MASKS.get(channels, 0)
-    places = [1 << bit for bit in range(32) if mask >> bit & 1][:channels]
-    sides = SURROUND & ~0x30 if mask & 0x600 else SURROUND  # with a side pair, the back pair is past 120 degrees
-    weights = [0.0 if place == LFE and channels > 1 else 1.41 if place & sides else 1.0 for place in places]
+    mask = USUAL_MASKS.get(channels, 0) if speakers is None else speakers
+    sides = SIDE if mask & SIDE else SURROUND  # with a side pair, the back pair is past 120 degrees
+    weights = [0.0 if bit == LFE and channels > 1 else 1.41 if bit & sides else 1.0 for bit in places(mask)[:channels]]
     return np.array(weights + [1.0] * (channels - len(weights)))
 
 

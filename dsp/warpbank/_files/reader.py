@@ -16,9 +16,10 @@ import numpy as np
 
 from .._core.errors import WarpbankError, WarpbankWarning
 from .containers import riff
-from .decoding.decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder
+from .decoding.decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder, NoSoundError, Track, TrackError
 from .decoding.sndfile_decoder import SndfileDecoder
 from .decoding.wav_decoder import WavDecoder
+from .speakers import trimmed
 
 __all__ = ["PIPE", "AudioFile", "Blocks", "Clip", "Source"]
 
@@ -69,22 +70,22 @@ def _after_id3(file: BinaryIO) -> bytes:
     return (head + file.read(4096)).lstrip(b"\0")
 
 
-def _library_decoder(path: Path, start: bytes) -> Decoder:
+def _library_decoder(path: Path, start: bytes, track: Track) -> Decoder:
     """libsndfile goes first, but for MP3 and FLAC.
 
     In those it stops at a length that may be a guess, misses a change of rate, and gives up at damage.
     """
     is_mpeg = start[:1] == b"\xff" or (path.suffix.lower() == ".mp3" and not riff.is_wav(start))
     length_is_stated = not is_mpeg or any(mark in start[:64] for mark in (b"Xing", b"Info", b"VBRI"))
-    if not (is_mpeg or start.startswith(b"fLaC")):
+    if not (is_mpeg or start.startswith(b"fLaC")) and track in (None, 1):
         with contextlib.suppress(DecodeError):
             return SndfileDecoder(path)
     from .decoding.ffmpeg_decoder import FfmpegDecoder  # slow to import
 
     try:
-        return FfmpegDecoder(path, length_is_stated and not start.startswith(b"OggS"))
-    except DecodeError:
-        if is_mpeg:
+        return FfmpegDecoder(path, length_is_stated and not start.startswith(b"OggS"), track)
+    except DecodeError as error:
+        if is_mpeg or isinstance(error, NoSoundError | TrackError):
             raise
         return SndfileDecoder(path)
 
@@ -107,8 +108,8 @@ class AudioFile:
     What is wrong but can be borne is added to `notices` as it is met, and unless `quiet`, is a warning too.
     """
 
-    def __init__(self, path: Path, quiet: bool = False) -> None:
-        self.path, self._quiet = path, quiet
+    def __init__(self, path: Path, quiet: bool = False, track: Track = None) -> None:
+        self.path, self.track, self._quiet = path, track, quiet
         self.name = "standard input" if path == PIPE else str(path)
         self.notices: list[str] = []
         self.stored: Path | None = None  # where its bytes can be read again
@@ -118,9 +119,14 @@ class AudioFile:
             self._decoder = self._open_pipe() if is_pipe else self._open_file(path)
             if self._decoder.sample_rate <= 0:
                 raise DecodeError("its header gives no sample rate; export it again")
+            if track not in (None, 1) and isinstance(self._decoder, WavDecoder | SndfileDecoder):
+                raise TrackError(f"it has no audio track {track!r}; choose from: 1")
         self.sample_rate, self.channels = self._decoder.sample_rate, self._decoder.channels
         self.frames, self.subtype = self._decoder.frames, self._decoder.subtype
-        self.speakers = self.wav.speakers if self.wav else self._decoder.speakers
+        stated = self.wav.speakers if self.wav else None
+        self.speakers = trimmed(self._decoder.speakers if stated is None else stated, self.channels)
+        if self._decoder.choice and track is None:
+            self._notify(f"{self._decoder.choice}. 'warpbank render --track N' takes another")
 
     @contextlib.contextmanager
     def _explained(self, how: str = "") -> Iterator[None]:
@@ -129,6 +135,7 @@ class AudioFile:
         except OSError as error:
             raise WarpbankError(f"cannot read {self.name}: {error.strerror}") from error
         except DecodeError as error:
+            how = "" if isinstance(error, TrackError) else how
             cure = "" if ";" in str(error) else "; convert it to WAV or FLAC"
             raise WarpbankError(f"cannot read {self.name}{how}: {error}{cure}") from error
 
@@ -145,8 +152,8 @@ class AudioFile:
                 return WavDecoder(path, self.wav)
             from .decoding.ffmpeg_decoder import FfmpegDecoder
 
-            return FfmpegDecoder(path, length_is_stated=False)
-        return _library_decoder(path, start)
+            return FfmpegDecoder(path, length_is_stated=False, track=self.track)
+        return _library_decoder(path, start, self.track)
 
     def _open_pipe(self) -> Decoder:
         """Uncompressed WAV is streamed. Other formats may need to seek, so they go through a temporary file."""
@@ -155,9 +162,7 @@ class AudioFile:
             if stream.isatty():
                 raise DecodeError("it is a terminal; pipe audio into it, or name a file")
             head = _Recorded(stream)
-            if riff.is_wav(start := head.read(12)) and (header := riff.read_header(head, start)) and header.is_plain:
-                if riff.is_placeholder(header.data_bytes or 0):
-                    header.data_bytes = None
+            if (header := riff.read_pipe_header(head)) and header.is_plain:
                 self.wav = header
                 stack.pop_all()
                 return WavDecoder(stream, header)
@@ -167,6 +172,14 @@ class AudioFile:
                 copy.write(head.getvalue())
                 shutil.copyfileobj(stream, copy)
         return self._open_file(Path(name))
+
+    def lossy_bit_rate(self) -> float | None:
+        """In bit/s. None if its coding is lossless. It may take a pass through the file."""
+        if self.stored is None or (self.wav and self.wav.is_plain):
+            return None
+        from .decoding.tracks import lossy_bit_rate  # slow to import
+
+        return lossy_bit_rate(self.stored, self.track)
 
     def _notify(self, problem: str) -> None:
         if (notice := f"{self.name} {problem}") not in self.notices:

@@ -3,9 +3,7 @@
 import contextlib
 import itertools
 import math
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,30 +14,20 @@ from .._engine.engine import Engine
 from .._engine.processor import run, without_latency
 from .._presets.preset import Preset
 from .decoding.decoder import Block
-from .formats import depth_of
-from .loudness import LoudnessMeter
-from .metadata.transfer import Metadata, read_metadata
+from .formats import BITS, LOSSY, depth_of
+from .levels import Goal, Leveller
+from .memory import explaining_lack_of_memory
+from .options import Options, bits_a_second
 from .reader import PIPE, AudioFile, Source
-from .writer import Writer, audio_writer
+from .writer import Destination, Writer
 
 _FRAMES_A_READ = 32_768
 _FRAMES_A_PIPE_READ = 4096
 _LONGEST_TAIL_S = 120
 _LEAST_QUIET_S = 2.0  # for plugins that declare no memory
 _QUIET = 10 ** (-100 / 20)
-_FIRST_PASS = 0.9  # its share of the time, when normalising
-
-
-@dataclass(frozen=True)
-class Finish:
-    """What happens between the preset and the file."""
-
-    peak_db: float | None = None  # the sample peak to reach; with `lufs`, the most that it may be
-    lufs: float | None = None
-    tail: bool = False
-    dither: bool = True
-    tags: bool = True
-    extension: str | None = None  # in place of the target's own
+_PASS_SHARE = 0.3  # when normalising, the passes cannot be counted beforehand: each gets this share of what is left
+_THIN_BITS_A_CHANNEL = 40_000
 
 
 class _QuietEngine(Engine):
@@ -69,48 +57,104 @@ def _tail(engine: Engine, notices: list[str]) -> Iterator[Block]:
         notices.append(f"the tail had not died away after {_LONGEST_TAIL_S} s, and was cut there")
 
 
-def _gain(finish: Finish, peak: float, lufs: float | None, notices: list[str]) -> float:
-    if peak == 0 or (finish.lufs is not None and lufs is None):
-        notices.append("it was not normalised, being silent" + " or under 0.4 s long" * (finish.lufs is not None))
-        return 1.0 if finish.peak_db is None or peak == 0 else min(1.0, float(10 ** (finish.peak_db / 20)) / peak)
-    by_peak = math.inf if finish.peak_db is None else finish.peak_db - 20 * math.log10(peak)
-    by_lufs = math.inf if finish.lufs is None or lufs is None else finish.lufs - lufs
-    if lufs is not None and by_peak < by_lufs < math.inf:
-        notices.append(
-            f"the peak limit holds it at {lufs + by_peak:.1f} LUFS; a limiter in the preset would allow more"
-        )
-    return float(10 ** (min(by_peak, by_lufs) / 20))
+def _set_bit_rate(destination: Destination, file: AudioFile | None, options: Options) -> Iterator[str]:
+    subtype = destination.form.subtype
+    if subtype not in LOSSY:
+        if options.bitrate is not None:
+            yield f"{destination.name} is {subtype}, and --bitrate is only for MP3, AAC, Opus and Vorbis"
+    elif options.bitrate is not None:
+        destination.set_bit_rate(bits_a_second(options.bitrate), or_nearest=False)
+    elif file and (bit_rate := file.lossy_bit_rate()):
+        destination.set_bit_rate(bit_rate, or_nearest=True)
+        if subtype not in (file.subtype, "OPUS") and bit_rate < _THIN_BITS_A_CHANNEL * file.channels:
+            yield f"the input's {bit_rate / 1000:.0f} kbit/s is little for {subtype}; --bitrate gives more"
 
 
-def _normalised(
-    blocks: Iterable[Block], meter: LoudnessMeter, finish: Finish, folder: Path | None, notices: list[str]
-) -> Iterator[Block]:
-    """The audio waits on disk while it is measured. Until then the blocks are empty, so that callers get a turn."""
-    with tempfile.TemporaryFile(dir=folder, prefix=".warpbank-") as spool:
-        peak, channels = 0.0, 1
-        for block in blocks:
-            peak, channels = max(peak, float(np.abs(block).max(initial=0))), block.shape[1]
-            if finish.lufs is not None:
-                meter.add(block)
-            spool.write(block.tobytes())
-            yield block[:0]
-        gain = np.float64(_gain(finish, peak, meter.lufs(), notices))
-        spool.seek(0)
-        while raw := spool.read(4 * channels * _FRAMES_A_READ):
-            yield (gain * np.frombuffer(raw, np.float32).reshape(-1, channels)).astype(np.float32)
+def _is_same_file(file: AudioFile, target: Path) -> bool:
+    with contextlib.suppress(OSError):
+        return PIPE not in (file.path, target) and target.samefile(file.path)
+    return False
 
 
-def _losses(writer: Writer, metadata: Metadata, target: Path) -> Iterator[str]:
+def _carry_metadata(destination: Destination, file: AudioFile | None, options: Options) -> Iterator[str]:
+    """Says what is lost, or refuses to lose it from the only copy."""
+    lost, changes = [] if destination.keeps_layout else ["loudspeaker layout"], []
+    if file:
+        from .metadata.reading import read_metadata  # mutagen is slow to import
+
+        metadata = read_metadata(file)
+        if not options.no_tags:
+            cargo = destination.carry(metadata)
+            lost, changes = lost + cargo.lost, cargo.changes
+        if _is_same_file(file, destination.path):
+            lost += dict.fromkeys(metadata.other_streams)
+            if lost and not options.allow_loss:
+                raise WarpbankError(
+                    f"replacing {file.name} would lose its {', '.join(lost)}; write another file, or add --allow-loss"
+                )
+    if lost:
+        yield f"{destination.name} cannot hold the input's {', '.join(lost)}"
+    yield from changes
+    if channel := destination.muffled_channel:
+        yield f"{destination.name} takes channel {channel} as the LFE, and keeps only its bass; .flac or .wav keeps all"
+
+
+def _clipping(writer: Writer, name: str) -> Iterator[str]:
     if writer.clipped:
         over_db = math.ceil(200 * math.log10(writer.peak)) / 10
         yield (
-            f"{writer.clipped} samples were clipped in {'the output' if target == PIPE else target}; "
-            f"lower the gain by {over_db:g} dB, add --normalize-peak -1, or write a .wav with --subtype FLOAT"
+            f"{writer.clipped} samples were clipped in {name}; lower the gain by {over_db:g} dB, "
+            "add --limit or --normalize-peak -1, or write a .wav with --subtype FLOAT"
         )
-    if writer.lost:
-        yield f"{target} cannot hold the input's {' or '.join(writer.lost)}; an uncompressed .wav can"
-    if metadata.damaged:
-        yield f"the input's tags are damaged, and {target} may lack some"
+
+
+def _render(
+    sound: Source, target: Path, preset: Preset, options: Options, progress: Callable[[float], None], safe: bool
+) -> list[str]:
+    file = sound if isinstance(sound, AudioFile) else None
+    rate, channels, like = sound.sample_rate, sound.channels, file.subtype if file else "FLOAT"
+    try:
+        engine = _QuietEngine(preset, rate, channels, safe)
+    except WarpbankError as error:
+        raise WarpbankError(f"cannot render {file.name if file else target}: {error}") from error
+    destination = Destination(
+        target,
+        rate,
+        channels,
+        subtype=options.subtype,
+        like=like,
+        prefers_lossy=options.bitrate is not None,
+        extension=options.format,
+        speakers=sound.speakers,
+        frames=sound.frames,
+        may_run_on=options.tail,
+        force=options.force,
+    )
+    notices = [*_set_bit_rate(destination, file, options), *_carry_metadata(destination, file, options)]
+    goal = Goal(options.normalize_peak, options.normalize_lufs, options.limit)
+    exact_bits = 32 if goal or engine.plan.in_bank or engine.plan.inserts else depth_of(like)
+    dither = not options.no_dither and exact_bits > BITS.get(destination.form.subtype, 32)
+
+    def on_pass(number: int, share: float) -> None:
+        progress(1 - (1 - _PASS_SHARE) ** number * (1 - _PASS_SHARE * share) if goal else share)
+
+    def processed(blocks: Iterable[Block]) -> Iterator[Block]:
+        done = 0
+        for block in itertools.chain(without_latency(engine, blocks), _tail(engine, notices) if options.tail else ()):
+            yield block
+            done += len(block)
+            on_pass(0, min(1.0, done / sound.frames) if sound.frames else 0.0)
+
+    with contextlib.closing(sound.blocks(_FRAMES_A_READ if sound.frames else _FRAMES_A_PIPE_READ)) as blocks:
+        if goal:
+            leveller = Leveller(goal, destination, sound.speakers, on_pass)
+            writer = leveller.write(processed(blocks), dither)
+            notices += leveller.notices
+        else:
+            with destination.open(dither) as writer:
+                for block in processed(blocks):
+                    writer.write(block)
+    return [*(file.notices if file else []), *engine.all_notices(), *notices, *_clipping(writer, destination.name)]
 
 
 def render_file(
@@ -122,55 +166,13 @@ def render_file(
     *,
     progress: Callable[[float], None] | None = None,
     safe: bool = False,
-    finish: Finish = Finish(),
+    options: Options | None = None,
 ) -> list[str]:
-    """Returns what the user should be told. Either path may be "-".
+    """Returns what the user should be told. Either path may be "-". `subtype` and `force` are short for `options`.
 
-    `progress` gets the share done, which stays 0 if the length is unknown. It may raise to cancel.
+    `progress` gets the share done, which stays 0 while the length is unknown. It may raise to cancel.
     """
-    sound = AudioFile(source, quiet=True) if isinstance(source, Path) else source
-    file = sound if isinstance(sound, AudioFile) else None
-    rate, channels, like = sound.sample_rate, sound.channels, file.subtype if file else "FLOAT"
-    try:
-        engine = _QuietEngine(preset, rate, channels, safe)
-    except WarpbankError as error:
-        raise WarpbankError(f"cannot render {file.name if file else target}: {error}") from error
-    metadata = read_metadata(file) if file else Metadata()
-    metadata = metadata if finish.tags else Metadata(speakers=metadata.speakers)
-    normalises = finish.peak_db is not None or finish.lufs is not None
-    changes_samples = normalises or bool(engine.plan.in_bank or engine.plan.inserts)
-    notices: list[str] = []
-    frames_read = 0
-
-    def counted(blocks: Iterable[Block]) -> Iterator[Block]:
-        nonlocal frames_read
-        for block in blocks:
-            frames_read += len(block)
-            yield block
-
-    with (
-        audio_writer(
-            target,
-            rate,
-            channels,
-            subtype=subtype,
-            like=like,
-            force=force,
-            dither=finish.dither,
-            exact_bits=32 if changes_samples else depth_of(like),
-            extension=finish.extension,
-            metadata=metadata,
-            most_frames=None if sound.frames is None or finish.tail else sound.frames,
-        ) as writer,
-        contextlib.closing(sound.blocks(_FRAMES_A_READ if sound.frames else _FRAMES_A_PIPE_READ)) as blocks,
-    ):
-        output = itertools.chain(
-            without_latency(engine, counted(blocks)), _tail(engine, notices) if finish.tail else ()
-        )
-        meter, folder = LoudnessMeter(rate, channels, metadata.speakers), None if target == PIPE else target.parent
-        for block in _normalised(output, meter, finish, folder, notices) if normalises else output:
-            writer.write(block)
-            if progress:
-                done = _FIRST_PASS * frames_read + (1 - _FIRST_PASS) * writer.frames if normalises else frames_read
-                progress(min(1.0, done / sound.frames) if sound.frames else 0.0)
-    return [*(file.notices if file else []), *engine.all_notices(), *notices, *_losses(writer, metadata, target)]
+    options = options or Options(subtype=subtype, force=force)
+    with explaining_lack_of_memory(f"cannot render {source if isinstance(source, Path) else target}"):
+        sound = AudioFile(source, quiet=True, track=options.track) if isinstance(source, Path) else source
+        return _render(sound, target, preset, options, progress or (lambda _: None), safe)

@@ -26,7 +26,7 @@ def _work(job: Job, recipe: Recipe, plugin_folders: list[str], run_id: str) -> O
         # A worker can die between writing a file and saying so. The mark lets the next try replace that file.
         mark = temporary_name(job.target, run_id)
         if mark.exists():
-            recipe = dataclasses.replace(recipe, force=True)
+            recipe = dataclasses.replace(recipe, options=dataclasses.replace(recipe.options, force=True))
         elif not job.target.exists():
             mark.touch()
     except (OSError, WarpbankError) as error:

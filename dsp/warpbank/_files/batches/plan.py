@@ -10,11 +10,16 @@ from pathlib import Path
 from ..._core.errors import WarpbankError
 from ..._presets.preset import Preset
 from ...plugins._interface import NATIVE_FORMATS
+from ..decoding.decoder import DecodeError, NoSoundError
 from ..formats import extension_of, extensions
+from ..options import Options
 from ..reader import PIPE
-from ..render import Finish, render_file
+from ..render import render_file
 
-_READ_ONLY = "aac ac3 alac amr ape eac3 m4b mka mp2 mp4 mpc paf sds spx tak tta webm wma wv"  # these become FLAC
+# These can be read but not written, and become FLAC.
+_READ_ONLY = "aac ac3 alac amb amr ape dff dsf dts eac3 m4r mka mlp mp2 mpc paf sds shn spx tak thd tta weba wma wv"
+_VIDEO = "3g2 3gp asf avi f4v flv m2ts m4v mkv mov mp4 mpeg mpg mts mxf ogv ts vob webm wmv"
+_ALSO_SOURCE_CODE = ("ts", "mts")
 
 
 @dataclass(frozen=True)
@@ -37,9 +42,7 @@ class Recipe:
     """What is done to every file."""
 
     preset: Preset
-    subtype: str | None = None
-    force: bool = False
-    finish: Finish = field(default_factory=Finish)
+    options: Options = field(default_factory=Options)
 
     def check_plugins(self) -> None:
         """Refuse once, and not for each file, a native plugin that this machine lacks or that is set wrongly."""
@@ -52,9 +55,7 @@ class Recipe:
     def run(self, job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
         try:
             job.target.parent.mkdir(parents=True, exist_ok=True)
-            notices = render_file(
-                job.source, job.target, self.preset, self.subtype, self.force, progress=progress, finish=self.finish
-            )
+            notices = render_file(job.source, job.target, self.preset, progress=progress, options=self.options)
         except WarpbankError as error:
             return Outcome(job, "failed", str(error))
         except OSError as error:
@@ -68,7 +69,21 @@ class Recipe:
 class Batch:
     jobs: list[Job] = field(default_factory=list)
     settled: list[Outcome] = field(default_factory=list)  # skipped, or failed before any work
-    ignored: int = 0  # files in the folders that are not audio by their extension
+    ignored: int = 0  # files in the folders that are not audio by their extension, and videos without sound
+
+
+def _is_audio(path: Path, known: set[str]) -> bool:
+    """By its extension; a video, only if it has sound. A damaged file counts, so that it is reported."""
+    extension = extension_of(path).lower()
+    if path.is_fifo() or extension not in _VIDEO.split():
+        return extension in known and not path.is_fifo()
+    from ..decoding.tracks import open_track  # slow to import
+
+    try:
+        with open_track(path):
+            return True
+    except DecodeError as error:
+        return not isinstance(error, NoSoundError) and extension not in _ALSO_SOURCE_CODE
 
 
 def _walk(folder: Path, out_dir: Path, batch: Batch) -> Iterator[Path]:
@@ -86,7 +101,7 @@ def _walk(folder: Path, out_dir: Path, batch: Batch) -> Iterator[Path]:
         folders[:] = [name for name, path in paths.items() if name[0] != "." and os.path.realpath(path) not in closed]
         above |= {paths[name]: closed for name in folders}
         for path in (Path(parent, name) for name in sorted(names) if name[0] != "."):
-            if extension_of(path).lower() in known and not path.is_fifo():
+            if _is_audio(path, known):
                 yield path
             else:
                 batch.ignored += 1

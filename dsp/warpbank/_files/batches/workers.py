@@ -11,9 +11,12 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from ..._core.atomic import remove_leftovers
+from ..memory import CURE, explaining_lack_of_memory, is_lack_of_memory
 from .plan import Job, Outcome, Recipe
 
 _REPORT_S = 0.25
+_NO_MEMORY, _KILLED = 12, -9  # exit statuses. The second is how Linux and macOS take memory back
+_LAST_WORDS_S = 2.0
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -34,10 +37,23 @@ def _serve(link: Connection) -> None:
             reported = time.monotonic()
             link.send(share)
 
-    with contextlib.suppress(EOFError, OSError):
+    try:
         recipe = link.recv()
         while True:
             link.send(recipe.run(link.recv(), report))
+    except Exception as error:
+        if is_lack_of_memory(error):
+            sys.exit(_NO_MEMORY)
+        if not isinstance(error, EOFError | OSError):
+            raise
+
+
+def _cause_of_end(status: int | None) -> str:
+    if status == _NO_MEMORY:
+        return f"there is not enough memory; {CURE}"
+    if status == _KILLED:
+        return f"its worker process was killed, perhaps for lack of memory; {CURE}"
+    return f"its worker process ended with status {status}"
 
 
 class _Worker:
@@ -80,15 +96,17 @@ def run_locally(
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
-                employ(_Worker(recipe))
+                with explaining_lack_of_memory("cannot start a worker process"):
+                    employ(_Worker(recipe))
             for link in wait(list(busy)):
                 worker, job = busy[link]
                 try:
                     message = worker.link.recv()
                 except (EOFError, OSError):
+                    worker.process.join(_LAST_WORDS_S)  # so that the status is its own
+                    cause = _cause_of_end(worker.process.exitcode)
                     worker.stop()
                     del busy[link]
-                    cause = f"its worker process ended with status {worker.process.exitcode}"
                     yield Outcome(job, "failed", f"cannot render {job.source}: {cause}")
                     continue
                 if not isinstance(message, Outcome):

@@ -9,8 +9,10 @@ from typing import BinaryIO
 MOST_CHUNK_BYTES = 2**25
 UNKNOWN_SIZE = 0xFFFFFFFF
 PCM, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE
-_MOST_CHUNKS = 1000
+MOST_CHUNKS = 100_000  # a list may hold a label for each marker
+LEADING = (b"bext",)  # Broadcast Wave wants it before the samples
 _LEAST_PLACEHOLDER = 0x7FFF0000  # sox, arecord and others write sizes near 2 GiB when they cannot seek back
+_AMBISONIC_GUID_END = bytes.fromhex("2107d3118644c8c1ca000000")
 
 Chunk = tuple[bytes, bytes]
 
@@ -24,19 +26,25 @@ def packed(name: bytes, body: bytes) -> bytes:
 
 
 def _chunk_heads(stream: BinaryIO, order: str) -> Iterator[tuple[bytes, int]]:
-    for _ in range(_MOST_CHUNKS):
+    for _ in range(MOST_CHUNKS):
         head = stream.read(8)
         if len(head) < 8 or not all(32 <= byte < 127 for byte in head[:4]):
             return
         yield head[:4], struct.unpack(f"{order}I", head[4:])[0]
 
 
-def read_chunks(stream: BinaryIO, order: str = "<") -> list[Chunk]:
-    """Up to the first that is not whole."""
+def read_chunks(stream: BinaryIO, order: str = "<", too_large: list[bytes] | None = None) -> list[Chunk]:
+    """Up to the first that is not whole. The stream must seek."""
     chunks: list[Chunk] = []
     room = MOST_CHUNK_BYTES
     for name, size in _chunk_heads(stream, order):
-        if (room := room - size) < 0 or len(body := stream.read(size + size % 2)) < size:
+        if size > room:
+            stream.seek(size - 1, io.SEEK_CUR)
+            if stream.read(1 + size % 2) and too_large is not None:
+                too_large.append(name)
+            continue
+        room -= size
+        if len(body := stream.read(size + size % 2)) < size:
             break
         chunks.append((name, body[:size]))
     return chunks
@@ -55,7 +63,10 @@ class WavHeader:
     data_bytes: int | None = None  # None: to the end
     cut_short: bool = False
     irregular: bool = False  # libsndfile would misread it
+    is_ambisonic: bool = False  # B-format, as in an .amb file
     chunks: list[Chunk] = field(default_factory=list)
+    too_large: list[bytes] = field(default_factory=list)  # the names of chunks that were not read
+    has_unread_end: bool = False  # in a pipe, more chunks follow the samples
 
     @property
     def width(self) -> int:
@@ -76,6 +87,7 @@ class WavHeader:
         self.coding, self.channels, self.sample_rate, _, self.frame_bytes, self.bits = fields
         if self.coding == EXTENSIBLE and len(body) >= 28:
             self.speakers, self.coding = struct.unpack_from(f"{self.order}II", body, 20)
+            self.is_ambisonic = body[28:40] == _AMBISONIC_GUID_END
 
 
 def read_header(stream: BinaryIO, start: bytes) -> WavHeader | None:
@@ -105,6 +117,16 @@ def is_placeholder(size: int) -> bool:
     )
 
 
+def read_pipe_header(stream: BinaryIO) -> WavHeader | None:
+    start = stream.read(12)
+    if not is_wav(start) or (header := read_header(stream, start)) is None:
+        return None
+    total, size = struct.unpack_from(f"{header.order}I", start, 4)[0], header.data_bytes or 0
+    header.data_bytes = None if is_placeholder(size) else size
+    header.has_unread_end = not (is_placeholder(size) or is_placeholder(total)) and total > header.data_start + size
+    return header
+
+
 def read_file_header(file: BinaryIO) -> WavHeader | None:
     """With the size checked against the file's, and the chunks that follow the samples."""
     start = file.read(12)
@@ -116,9 +138,9 @@ def read_file_header(file: BinaryIO) -> WavHeader | None:
     if start[:4] in (b"RIFF", b"RIFX") and present > claimed:
         size += (present - claimed) // 2**32 * 2**32  # its writer let the size wrap round
     file.seek(header.data_start + min(size + size % 2, present))
-    after = read_chunks(file, header.order)
+    after = read_chunks(file, header.order, header.too_large)
     if is_placeholder(claimed) and not after:
-        size = present
+        size, header.too_large = present, []
     header.chunks += after
     header.data_bytes, header.cut_short = min(size, present), size > present
     header.irregular = header.data_bytes > claimed or header.is_padded

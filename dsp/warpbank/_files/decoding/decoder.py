@@ -9,11 +9,21 @@ from numpy.typing import NDArray
 Block = NDArray[np.float32]
 Blocks = Generator[Block, None, None]
 Notify = Callable[[str], None]
+Track = int | str | None  # a number from 1, a language such as "eng", or the default
 CUT_SHORT = "is cut short; using what is there"
+HOLES = "has holes in its timestamps, where sound is missing; they became silence"
 
 
 class DecodeError(Exception):
     """The file cannot be read on. The message says why, without its name."""
+
+
+class NoSoundError(DecodeError):
+    """It is a sound file or a video, but has no audio track."""
+
+
+class TrackError(DecodeError):
+    """It lacks the track that was asked for."""
 
 
 class Decoder(ABC):
@@ -24,6 +34,7 @@ class Decoder(ABC):
     frames: int | None
     subtype: str  # as soundfile names it
     speakers: int | None = None  # a WAV channel mask, where the format implies or states one
+    choice: str | None = None  # which track this is, if there are several
 
     @abstractmethod
     def pieces(self, start: int, notify: Notify) -> Blocks:

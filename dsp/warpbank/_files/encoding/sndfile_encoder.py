@@ -11,7 +11,8 @@ import soundfile
 
 from ..decoding.sndfile_decoder import native_name
 from ..formats import Format
-from ..speakers import stored_places
+from ..speakers import USUAL_MASKS, implied_layout
+from .bit_rates import vorbis_compression
 from .quantiser import Coded
 
 _FULL = "the disk is full or failing"
@@ -44,7 +45,8 @@ def _check_whole(path: Path, frames: int) -> None:
 
 @contextlib.contextmanager
 def sndfile_encoder(path: Path, form: Format, sample_rate: int, channels: int) -> Iterator[Callable[[Coded], None]]:
-    places, frames = stored_places(form.subtype, channels), 0
+    places, frames = implied_layout(form.subtype, channels).order, 0
+    level = vorbis_compression(form.bit_rate, sample_rate, channels) if form.bit_rate else None
 
     def write(block: Coded) -> None:
         nonlocal frames
@@ -60,7 +62,7 @@ def sndfile_encoder(path: Path, form: Format, sample_rate: int, channels: int) -
         _try_in_memory(form, sample_rate, channels)
     try:
         with soundfile.SoundFile(
-            native_name(path), "w", sample_rate, channels, form.subtype, format=form.container
+            native_name(path), "w", sample_rate, channels, form.subtype, format=form.container, compression_level=level
         ) as file:
             yield write
         _check_whole(path, frames)
@@ -69,5 +71,5 @@ def sndfile_encoder(path: Path, form: Format, sample_rate: int, channels: int) -
     if not frames and form.container == "FLAC":  # libsndfile has written nothing at all
         from .ffmpeg_encoder import ffmpeg_encoder
 
-        with ffmpeg_encoder(path, form, sample_rate, channels):
+        with ffmpeg_encoder(path, form, sample_rate, channels, speakers=USUAL_MASKS[channels]):
             pass

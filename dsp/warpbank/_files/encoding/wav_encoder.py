@@ -13,7 +13,6 @@ from .quantiser import Coded
 
 _RIFF_BYTES = 2**32 - 2**16
 _GUID_END = bytes.fromhex("00001000800000aa00389b71")
-_LEADING = (b"bext",)  # Broadcast Wave wants it before the samples
 
 
 class WavEncoder:
@@ -34,14 +33,14 @@ class WavEncoder:
         self._frame_bytes = self._width * channels
         self._may_grow = most_frames is None or most_frames * self._frame_bytes > _RIFF_BYTES // 2
         self._format = self._format_chunk(sample_rate, channels, speakers)
-        self._before = b"".join(riff.packed(*chunk) for chunk in chunks if chunk[0] in _LEADING)
-        self._after = b"".join(riff.packed(*chunk) for chunk in chunks if chunk[0] not in _LEADING)
+        self._before = b"".join(riff.packed(*chunk) for chunk in chunks if chunk[0] in riff.LEADING)
+        self._after = b"".join(riff.packed(*chunk) for chunk in chunks if chunk[0] not in riff.LEADING)
 
     def _format_chunk(self, sample_rate: int, channels: int, speakers: int | None) -> bytes:
         coding, bits = riff.FLOAT if self._form.subtype in FLOATING else riff.PCM, 8 * self._width
         fields = struct.pack("<HIIHH", channels, sample_rate, sample_rate * self._frame_bytes, self._frame_bytes, bits)
         usual = USUAL_MASKS[channels] if channels <= 2 else 0
-        if self._form.container == "WAVEX" or speakers not in (None, 0, usual):
+        if self._form.container == "WAVEX" or speakers not in (None, 0, usual) or (speakers == 0 and channels > 2):
             more = struct.pack("<HHII", 22, bits, speakers or usual, coding) + _GUID_END
             return riff.packed(b"fmt ", struct.pack("<H", riff.EXTENSIBLE) + fields + more)
         return riff.packed(b"fmt ", struct.pack("<H", coding) + fields + bytes(2 * (coding == riff.FLOAT)))
