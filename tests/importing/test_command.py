@@ -6,8 +6,9 @@ import pytest
 
 import warpbank
 from tests.importing.support import heard, imported
-from tests.support.signals import RATE, db, tone
+from tests.support.signals import RATE, db, shared, tone
 from warpbank import WarpbankError, WarpbankWarning, load_preset
+from warpbank._import import import_eq
 from warpbank_app.cli import main
 
 BOOSTS = """Preamp: -1 dB
@@ -27,6 +28,11 @@ def test_the_excess_over_full_scale_is_given_with_its_cure(capsys):
         assert "exceed" not in capsys.readouterr().err
         out = warpbank.render(np.tile(tone(1000, RATE, 1)[:, None], 3), RATE, "safe.toml")
         assert -0.1 < db(np.abs(out[RATE // 2 :]).max()) <= 0
+
+
+def test_below_hearing_only_a_clear_boost_counts():
+    assert not import_eq(shared("eq/autoeq_HD650_ParametricEQ.txt"))[1]
+    assert "near 10 Hz can exceed full scale by 12.0 dB" in imported("Filter: ON PK Fc 10 Hz Gain 12 dB Q 2")[1][0]
 
 
 def test_too_small_a_preamp_leaves_the_rest_reported():

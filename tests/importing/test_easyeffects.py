@@ -29,6 +29,8 @@ def document(**effects):
 S, G = laplace(1000), 10 ** (6 / 20)
 BELL = 2 * (G**0.5 + G**-0.5) / (1 + 1.5) / (1 + G) ** 0.5
 ROOT = G**0.25
+DAMPING = 2**0.5 / (1 + 1.5 * (1 - np.exp(2 - G**0.5 - G**-0.5)))
+KF = 0.5 + DAMPING**2 / 4
 
 
 @pytest.mark.parametrize(
@@ -40,6 +42,10 @@ ROOT = G**0.25
         (band("Lo-shelf", "RLC (BT)"), 3 + db((ROOT + 0.8 * S + S * S / ROOT) / (1 / ROOT + 0.8 * S + ROOT * S * S))),
         (band("Hi-pass", "RLC (BT)", q=0, slope=2), 4 * db(S / (S + 1))),
         (band("Lo-pass", "BWC (BT)", q=0, slope=3), -db(1 + np.abs(S) ** 12) / 2),
+        (
+            band("Hi-shelf", "BWC (BT)"),
+            3 + db((KF / ROOT + DAMPING * S + ROOT * S * S) / (ROOT + DAMPING * S + KF / ROOT * S * S)),
+        ),
         (band("Hi-pass", "LRX (BT)", q=0), -db(1 + np.abs(S) ** -4)),
     ],
     ids=lambda value: f"{value['type']} {value['mode']}" if isinstance(value, dict) else "",

@@ -89,7 +89,7 @@ def test_a_plain_convolver_is_a_convolution_line():
 def test_what_is_not_linear_is_named_and_the_level_is_then_held(capsys):
     assert main(["export", "out.wav", "--preset", "hearing-moderate", "--set", "plugins.2.type=compressor"]) == 0
     said = capsys.readouterr().err
-    assert all(f"{name}, which is not linear" in said for name in ("hearing", "limiter", "compressor"))
+    assert "not linear, or states no response: the compression and the ceiling of hearing, compressor, limiter" in said
     assert -0.11 < db(np.fft.rfft(soundfile.read("out.wav")[0], 2**16, axis=0)).max() <= 0.001
     assert main(["export", "out.txt", "--preset", "hearing-moderate", "--preamp", "0"]) == 0
     assert "can exceed full scale" in capsys.readouterr().err

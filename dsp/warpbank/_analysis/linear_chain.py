@@ -15,6 +15,8 @@ from ..plugins import GainPlugin
 _LEAST_FRAMES = 2**15
 _LONGEST_S = 30
 _PROBE_HZ = np.array([0.0, 100.0, 1000.0])
+_LOWEST_HZ = 20
+_SUBSONIC_MARGIN = 10 ** (1 / 20)  # a shelf may rise this much more below hearing, where sound is never loud
 _NEGLIGIBLE_DB = 0.05  # programs round their own preamps to a tenth
 
 
@@ -79,7 +81,7 @@ class Headroom(NamedTuple):
         """What to tell the user who has chosen this preamp, if it is too little."""
         if self.highest_db + preamp_db <= _NEGLIGIBLE_DB:
             return ""
-        over = f"loud sound near {self.hz:.0f} Hz can exceed full scale by {preamp_db - self.preamp_db:.1f} dB"
+        over = f"loud sound near {max(self.hz, 1):.0f} Hz can exceed full scale by {preamp_db - self.preamp_db:.1f} dB"
         return f"{over}; a preamp of {self.preamp_db:.1f} dB cures that: add --preamp {self.preamp_db:.1f}"
 
 
@@ -88,4 +90,7 @@ def headroom(responses: Doubles, sample_rate: float) -> Headroom:
     gains = np.zeros(size // 2 + 1)
     for output in responses.swapaxes(0, 1):
         gains = np.maximum(gains, np.abs(np.fft.rfft(output, size)).sum(axis=0))
+    lowest = math.ceil(_LOWEST_HZ * size / sample_rate)
+    if gains[:lowest].max() < _SUBSONIC_MARGIN * gains[lowest:].max():
+        gains[:lowest] = 0
     return Headroom(20 * math.log10(gains.max() + 1e-30), float(gains.argmax() * sample_rate / size))

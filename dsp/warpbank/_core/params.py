@@ -122,13 +122,13 @@ class Choice(Param[T]):
 
 
 class FilePath(Param[str]):
-    """The path of a file of data, or "" or None for none. A preset makes it absolute when it is loaded or changed."""
+    """The path of a file of data, or "" for none. A preset makes it absolute when it is loaded or changed."""
 
     def _allowed(self) -> str:
         return "the path of a file, in quotes"
 
     def _parse(self, value: Any) -> str | None:
-        text = os.fspath(value) if isinstance(value, os.PathLike) else "" if value is None else value
+        text = os.fspath(value) if isinstance(value, os.PathLike) else value
         return text if isinstance(text, str) and "\0" not in text and len(text) <= _LONGEST_PATH else None
 
 

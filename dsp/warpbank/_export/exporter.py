@@ -49,7 +49,9 @@ def export_preset(
     for design in part.plan.inserts:
         if (source := design.settings.get("file")) and target.exists() and target.samefile(source):
             raise WarpbankError(f"{target} is the preset's own impulse response; name another file")
-    messages = [*map(str, part.plan.notices), *(f"left out {name}, which is not linear" for name in part.left_out)]
+    messages = list(map(str, part.plan.notices))
+    if part.left_out:
+        messages.append(f"left out what is not linear, or states no response: {', '.join(part.left_out)}")
     responses = part.responses()
     room = headroom(responses, sample_rate)
     asked = ("auto" if part.left_out else 0.0) if preamp_db is None else _PREAMP._checked(preamp_db, "the preamp")

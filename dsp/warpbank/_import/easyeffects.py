@@ -9,10 +9,10 @@ import numpy as np
 
 from .._core import WarpbankError, unknown
 from .._files.impulse import read_impulse
-from .chain import Chain, Channels, summary
+from .chain import Chain, Channels, Group, summary
 from .documents import Node
 from .impulse import convolver
-from .lsp_filters import band_filters
+from .lsp_filters import add_band
 from .paths import named_file
 from .reading import Imported, Reading, Table, UnusedError
 
@@ -22,14 +22,14 @@ _MOST_EFFECTS = 256
 _SILENT_DB = -100
 
 
-def _bands(reading: Reading, effect: Node, side: str) -> list[Table]:
+def _add_bands(reading: Reading, effect: Node, side: str, group: Group) -> None:
     given = effect[side] if effect[side] or not effect["band0"] else effect
     count = effect["num-bands"].whole(0, _MOST_BANDS, min(len(given.names()), _MOST_BANDS))
     bands = [band for band in (given[f"band{index}"] for index in range(count)) if band["type"].word() != "off"]
     if extra := [name for name in given.names() if re.fullmatch(r"band\d\d?", name) and int(name[4:]) >= count]:
         reading.skip(f"{', '.join(extra)} of {given.path}", f"num-bands is {count}")
     has_solo = any(band["solo"].flag() for band in bands)
-    filters, is_matched = [], False
+    is_matched = False
     for band in bands:
         try:
             if band["mute"].flag() or (has_solo and not band["solo"].flag()):
@@ -42,7 +42,7 @@ def _bands(reading: Reading, effect: Node, side: str) -> list[Table]:
             hz = band["frequency"].number() * 2 ** (min(effect[f"pitch-{side}"].number(0), 120) / 12)
             name, gain_db, q = band["type"].word(), band["gain"].number(), band["q"].number()
             if gain_db or name not in ("bell", "resonance", "hi-shelf", "lo-shelf"):
-                filters += band_filters(name, mode[:3], hz, gain_db, q, int(slope[1]))
+                add_band(group, name, mode[:3], hz, gain_db, q, int(slope[1]))
                 is_matched |= "mt" in mode
         except UnusedError as reason:
             reading.skip(band.path, reason)
@@ -50,7 +50,6 @@ def _bands(reading: Reading, effect: Node, side: str) -> list[Table]:
             raise band.blamed(error) from error
     if is_matched:
         reading.note(f"the MT bands of {given.path} are taken as BT, which differs in the top octaves")
-    return filters
 
 
 def _equalizer(reading: Reading, effect: Node) -> list[Table]:
@@ -63,7 +62,7 @@ def _equalizer(reading: Reading, effect: Node) -> list[Table]:
     elif effect["right"] and effect["right"].value != effect["left"].value:
         reading.skip(effect["right"].path, "split-channels is off, so the left bands serve both channels")
     for side, channels in sides.items():
-        chain.on(channels).filters += _bands(reading, effect, side)
+        _add_bands(reading, effect, side, chain.on(channels))
     if balance := effect["balance"].number(0):  # in per cent; it turns the far side down
         chain.on((0,) if balance > 0 else (1,)).add_gain(20 * math.log10(max(1 - abs(balance) / 100, 1e-6)))
     if (mode := effect["mode"].text("IIR")).upper() != "IIR":

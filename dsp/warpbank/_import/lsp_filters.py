@@ -7,7 +7,7 @@ lsp-dsp-units.
 
 import math
 
-from .chain import checked_filter
+from .chain import Group, checked_filter
 from .reading import USUAL_RATE, Table, UnusedError
 
 _TYPES = {
@@ -41,11 +41,11 @@ def _rlc(name: str, hz: float, gain_db: float, q: float, slope: int) -> list[Tab
     return [checked_filter(_TYPES[name], hz, gain_db / slope, q=1 / damping)] * (1 if name == "notch" else slope)
 
 
-def _bwc(kind: str, hz: float, gain_db: float, q: float, sections: int) -> list[Table]:
+def _add_bwc(group: Group, kind: str, hz: float, gain_db: float, q: float, sections: int) -> None:
     """Butterworth's poles, which Q draws towards the axis as in a Chebyshev filter."""
     if kind.endswith("shelf"):
         q *= 1 - math.exp(2 - 2 * math.cosh(math.log(10) * gain_db / 40))
-    filters, share_db = [], gain_db / sections
+    share_db = gain_db / sections
     for section in range(sections):
         angle = math.pi * (2 * section + 1) / (4 * sections)
         real = math.cos(angle) / (1 + q)
@@ -53,27 +53,30 @@ def _bwc(kind: str, hz: float, gain_db: float, q: float, sections: int) -> list[
         width = radius / (2 * real)
         if kind == "peak":  # a shelf up, and one down again
             ratio = radius / 10 ** (abs(share_db) / 80)
-            filters.append(checked_filter("high-shelf", _shifted(hz, ratio), share_db, q=width))
-            filters.append(checked_filter("high-shelf", _shifted(hz, 1 / ratio), -share_db, q=width))
+            group.filters.append(checked_filter("high-shelf", _shifted(hz, ratio), share_db, q=width))
+            group.filters.append(checked_filter("high-shelf", _shifted(hz, 1 / ratio), -share_db, q=width))
+        elif kind.endswith("shelf"):  # Q also moves both of its plateaus
+            group.add_gain(40 * math.log10(radius))
+            group.filters.append(checked_filter(kind, hz, share_db - 80 * math.log10(radius), q=width))
         else:
             ratio = 1 / radius if kind == "high-pass" else radius
-            filters.append(checked_filter(kind, _shifted(hz, ratio), share_db, q=width))
-    return filters
+            group.filters.append(checked_filter(kind, _shifted(hz, ratio), q=width))
 
 
-def band_filters(name: str, mode: str, hz: float, gain_db: float, q: float, slope: int) -> list[Table]:
+def add_band(group: Group, name: str, mode: str, hz: float, gain_db: float, q: float, slope: int) -> None:
     """`name` is the band's type and `mode` is "apo", "rlc", "bwc" or "lrx", both in lower case."""
     kind = _TYPES.get(name, "")
     if kind != "peak" and not kind.endswith("shelf"):
         gain_db = 0.0
-    if kind:
-        checked_filter(kind, hz, gain_db, q=max(q, _LEAST_APO_Q) if q >= 0 else q)
+    cookbook = checked_filter(kind or "peak", hz, gain_db, q=max(q, _LEAST_APO_Q) if q >= 0 else q)
     if kind and mode == "apo":
-        return [checked_filter(kind, hz, gain_db, q=max(q, _LEAST_APO_Q))]
-    if kind not in ("", "band-pass") and (mode == "rlc" or name in ("notch", "resonance")):
-        return _rlc(name, hz, gain_db, q, slope)
-    if kind not in ("", "band-pass", "all-pass") and mode in ("bwc", "lrx"):
-        if mode == "bwc":
-            return _bwc(kind, hz, gain_db, q, slope)
-        return 2 * _bwc(kind, hz, gain_db / 2, q, slope if kind.endswith("pass") else 2 * slope)
-    raise UnusedError(f"Warpbank has no {name[:40]} filter of the mode {mode.upper()}")
+        group.filters.append(cookbook)
+    elif kind not in ("", "band-pass") and (mode == "rlc" or name in ("notch", "resonance")):
+        group.filters += _rlc(name, hz, gain_db, q, slope)
+    elif kind in ("", "band-pass", "all-pass") or mode not in ("bwc", "lrx"):
+        raise UnusedError(f"Warpbank has no {name[:40]} filter of the mode {mode.upper()}")
+    elif mode == "bwc":
+        _add_bwc(group, kind, hz, gain_db, q, slope)
+    else:
+        for _ in range(2):
+            _add_bwc(group, kind, hz, gain_db / 2, q, slope if kind.endswith("pass") else 2 * slope)

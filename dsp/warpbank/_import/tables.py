@@ -135,6 +135,7 @@ def read_table(reading: Reading, lines: list[Line]) -> Imported:
             is_other = kind == "audiogram" and series.heading.other_test
             name = series.name[:40] or str(series).split()[-1]
             reason = "it is not a threshold by air conduction" if is_other else f"--pick {name!r} takes it instead"
+            reason = "only gains are used" if "phase" in words_of(series.name) else reason
             reading.skip(series.row or str(series), reason)
     points = {series: series.points(reading) for series in dict.fromkeys(chosen.values())}
     is_shared = len(chosen) > len(points)

@@ -23,13 +23,10 @@ _MATCHED_HZ = 1000  # the frequency that keeps its place exactly at another rate
 
 
 class Coefficients(Param[tuple[float, ...]]):
-    """Of a polynomial. None stands for the polynomial 1."""
-
     def _allowed(self) -> str:
         return f"a list of 1 to {_MOST_COEFFICIENTS} numbers"
 
     def _parse(self, value: Any) -> tuple[float, ...] | None:
-        value = [1] if value is None else value
         fits = is_list(value) and 1 <= len(value) <= _MOST_COEFFICIENTS
         return tuple(map(float, value)) if fits and all(within(item, -1e30, 1e30) for item in value) else None
 
