@@ -178,3 +178,52 @@ def test_a_measured_match_is_for_the_settings_that_were_measured():
     assert live_engine.live.matcher.measured
     live_engine.match_loudness(overtaken())
     assert not live_engine.live.matcher.measured
+
+
+def listening_to_a_device(settings, channels=1):
+    return LiveEngine(warpbank.load_preset(settings), RATE, channels, input_channels=channels)
+
+
+@pytest.mark.parametrize(("volume_db", "gain"), [(-20, 0.1), (12, 1), (-np.inf, 0), (np.nan, 0)])
+def test_the_volume_acts_after_a_compressor_without_a_click_and_never_amplifies(volume_db, gain):
+    x, (live_engine, untouched) = tone(997, RATE), (listening_to_a_device("night") for _ in range(2))
+    first = pull(live_engine, RATE // 2, x)
+    live_engine.listen(Listening(volume_db=volume_db))
+    y, wanted = np.concatenate([first, pull(live_engine, RATE // 2, x[RATE // 2 :])]), pull(untouched, RATE, x)
+    np.testing.assert_allclose(y[-9000:], gain * wanted[-9000:], atol=1e-7)
+    assert click_db(y[20_000:30_000], np.abs(wanted[20_000:]).max()) < -70
+    np.testing.assert_array_equal(live_engine.newest(9000)[1][:, 0], wanted[-9000:])
+
+
+@pytest.mark.parametrize("name", ["warm", "night", "echoes", "hearing-mild"])
+@pytest.mark.parametrize("block", [256, 441])
+def test_the_chain_sleeps_once_its_tail_has_died_and_the_next_sound_is_whole(name, block):
+    x = np.concatenate([np.zeros(1000), noise(6000), np.zeros(20 * RATE + 17), noise(6000), np.zeros(9000)])
+    x, live_engine, asleep, y = x.astype(np.float32), listening_to_a_device(name), [], []
+    for at in range(0, len(x) - block, block):
+        y.append(pull(live_engine, block, x[at:]))
+        asleep.append(live_engine.live.asleep)
+    y = np.concatenate(y)
+    wanted = warpbank.Processor(name, RATE, 1).process(x)[: len(y)]
+    assert asleep[19 * RATE // block]
+    assert not asleep[-1]
+    assert np.abs(y - wanted)[: 19 * RATE].max() < 1e-6
+    assert error_db(y[19 * RATE :], wanted[19 * RATE :]) < -50  # the gains' clock has stood still
+
+
+def test_a_change_during_sleep_is_in_force_for_the_first_sound():
+    live_engine, zeros, x = listening_to_a_device("flat"), np.zeros(3 * RATE, np.float32), noise(9000)
+    pull(live_engine, len(zeros), zeros)
+    assert live_engine.live.asleep
+    live_engine.apply(warpbank.load_preset("telephone"))
+    pull(live_engine, len(zeros), zeros)
+    assert live_engine.live.asleep
+    assert error_db(pull(live_engine, len(x), x), warpbank.Processor("telephone", RATE, 1).process(x)) < -80
+
+
+def test_one_channel_of_an_interface_goes_to_both_ears():
+    live_engine, x = listening_to_a_device("flat", 2), noise(9000, 2)
+    live_engine.live.only_last_input = True
+    y = pull(live_engine, len(x), x)
+    np.testing.assert_array_equal(y[:, 0], y[:, 1])
+    assert error_db(y[3000:, 0], delayed(x[:, 1], live_engine.live.latency)[3000:]) < -60

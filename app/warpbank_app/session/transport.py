@@ -46,6 +46,8 @@ class Status:
     listening: Listening
     load: float
     dropouts: int
+    delay_s: float = 0.0  # from input to output, with the devices' own as far as they tell it
+    asleep: bool = False  # the input has been silent for so long that the chain rests
 
 
 class Transport:
@@ -199,4 +201,6 @@ class Transport:
             self.listening,
             figures["load"],
             figures["xruns"],
+            player.delay_s if player else 0.0,
+            bool(player and player.live_engine.live.asleep),
         )

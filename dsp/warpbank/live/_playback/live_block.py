@@ -1,4 +1,6 @@
-"""What live playback puts round the signal path: a source, comparisons, a soft stop, the safety limiter, taps."""
+"""What live playback puts round the signal path: a source, comparisons, a soft stop, the safety limiter, taps,
+the volume, and sleep while the input is silent.
+"""
 
 from ..._engine.signal_path import SignalPath, clean, deinterleave, interleave
 from ..._engine.slot import Slot, run_slot
@@ -14,6 +16,8 @@ from ...kernels.smoother import Smoother, aim, jump, step
 
 NEVER = 2**62
 _FADE_S = 0.01
+_VOLUME_S = 0.03
+_INAUDIBLE = 1e-7  # under the last bit of 24
 _BUFFER_S = 8.0  # Python threads fill and drain the rings, and may wait seconds for the GIL
 _BUFFER_SAMPLES = 2**23
 _SCOPE_FRAMES = 2**16
@@ -39,6 +43,7 @@ class Live(Struct):
     limiter: SafetyLimiter
 
     input_channels: int  # of the device, or 0 when `source` plays
+    only_last_input: int  # that one channel goes to all
     source: Ring
     source_read: Shared
     source_end: Shared  # the frame of the ring at which the source ends
@@ -57,6 +62,15 @@ class Live(Struct):
     whole: Fader  # down leaves only the difference from the input
     difference_block: Floats2
     audible: Fader  # down is mute
+
+    wanted_volume: float  # a factor, at most 1
+    volume: Smoother  # after the taps, so that plots and recordings do not follow it
+
+    quiet: int  # frames for which the device has given zeros, and the chain next to nothing
+    sleep_after: Shared  # so many of those, and the chain is no longer run
+    wake_calls: Shared  # raised by the control thread, for a change that the chain must take up
+    wake_calls_seen: int
+    asleep: Shared
 
     stop_at: Shared  # the frame at which the output starts to fade; set by the control thread
     end_at: int  # the same, once the source has played out
@@ -79,7 +93,8 @@ class Live(Struct):
         self.processed, self.whole, self.audible, self.running = (Fader(sample_rate, up=True) for _ in range(4))
         self.settled = Fader(sample_rate, up=True)
         self.dry_block, self.difference_block = zeros(channels, BLOCK), zeros(channels, BLOCK)
-        self.source_end = self.stop_at = self.end_at = NEVER
+        self.source_end = self.stop_at = self.end_at = self.sleep_after = NEVER
+        self.wanted_volume, self.volume = 1.0, Smoother(round(_VOLUME_S * sample_rate), 1.0)
         self.heard, self.sent = Ring(channels, _SCOPE_FRAMES), Ring(channels, frames)
 
     def start_as_after_skip(self) -> None:
@@ -151,7 +166,54 @@ def _compare(live: Live, block: Floats2, dry: Floats2, start: int, stop: int) ->
 
 
 @helper
-def _run_block(live: Live, start: int, stop: int) -> None:
+def _read_input(live: Live, audio: Floats2, first: int, block: Floats2, start: int, stop: int) -> None:
+    live.source_fader.up = 1
+    if live.only_last_input:
+        for channel in range(len(block)):
+            for i in range(start, stop):
+                block[channel, i] = audio[first + i - start, live.input_channels - 1]
+    else:
+        deinterleave(audio, first, block, start, stop)
+
+
+@helper
+def _is_within(block: Floats2, start: int, stop: int, level: float) -> bool:
+    for channel in range(len(block)):
+        for i in range(start, stop):
+            if not abs(block[channel, i]) <= level:
+                return False
+    return True
+
+
+@helper
+def _follow_silence(live: Live, silent: bool, start: int) -> None:
+    """The slots stand still during a sleep, so it begins on the grid, and they make up the block in which it ends."""
+    wake_calls = live.wake_calls
+    if not silent or wake_calls != live.wake_calls_seen:
+        live.quiet, live.wake_calls_seen = 0, wake_calls
+        if live.asleep and start:
+            live.dry_block[:] = 0.0
+            run_slot(live.dry, live.dry_block, 0, start)
+            run_slot(live.path.slot, live.dry_block, 0, start)
+        live.asleep = 0
+    elif start == 0 and live.quiet >= live.sleep_after and not live.path.slot.incoming:
+        live.asleep = 1
+
+
+@helper
+def _turn_down(live: Live, block: Floats2, start: int, stop: int) -> None:
+    volume = live.volume
+    aim(volume, live.wanted_volume)
+    if volume.value == volume.target == 1:
+        return
+    for i in range(start, stop):
+        gain = step(volume, 1)
+        for channel in range(len(block)):
+            block[channel, i] *= gain
+
+
+@helper
+def _run_chain(live: Live, start: int, stop: int) -> None:
     block, dry = live.path.block, live.dry_block
     clean(live.path, start, stop)
     _fade(live.source_fader, block, start, stop, None)
@@ -160,6 +222,18 @@ def _run_block(live: Live, start: int, stop: int) -> None:
     run_slot(live.path.slot, block, start, stop)
     write_block(live.heard, dry, start, stop)
     _compare(live, block, dry, start, stop)
+
+
+@helper
+def _run_block(live: Live, start: int, stop: int) -> None:
+    block = live.path.block
+    silent = live.input_channels > 0 and _is_within(block, start, stop, 0.0)
+    _follow_silence(live, silent, start)
+    if live.asleep:
+        write_block(live.heard, block, start, stop)
+    else:
+        _run_chain(live, start, stop)
+        live.quiet = live.quiet + stop - start if silent and _is_within(block, start, stop, _INAUDIBLE) else 0
     _fade(live.settled, block, start, stop, None)
     _fade(live.audible, block, start, stop, None)
     first = start + max(0, min(live.stop_at, live.end_at) - live.sent.written) * live.running.up
@@ -167,6 +241,7 @@ def _run_block(live: Live, start: int, stop: int) -> None:
         live.running.up = 0
         _fade(live.running, block, first, stop, None)
     write_block(live.sent, block, start, stop)
+    _turn_down(live, block, start, stop)
     if live.running.gain.value == 0:
         live.finished = 1
 
@@ -191,8 +266,7 @@ def run_live(live: Live, input_address: int, output_address: int, frames: int, d
         if not live.input_channels:
             _read_source(live, block, start, stop)
         elif input_address:
-            live.source_fader.up = 1
-            deinterleave(floats_at(input_address, (frames, live.input_channels)), done, block, start, stop)
+            _read_input(live, floats_at(input_address, (frames, live.input_channels)), done, block, start, stop)
         else:
             block[:] = 0.0
         _run_block(live, start, stop)

@@ -1,5 +1,6 @@
 """The engine as it is listened to: made safe, with bypass, and with rings for a device to work on."""
 
+import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,8 +17,10 @@ from ..._files.loudness import LoudnessMeter
 from ..._jit.dispatch import entry_point
 from ..._presets.preset import Preset
 from ...kernels.ring import Delay
-from .live_block import Live, run_delay, run_live
+from ...kernels.smoother import jump
+from .live_block import NEVER, Live, run_delay, run_live
 
+_LEAST_QUIET_S = 2.0  # a plugin need not declare a gap before an echo
 _OVER = Notice(
     NoticeKind.OUTPUT, "the output went over full scale, and the safety limiter turned it down; lower the gain"
 )
@@ -32,6 +35,7 @@ class Listening:
     match_loudness: bool = False  # of the bypass
     difference: bool = False
     mute: bool = False
+    volume_db: float = 0.0  # it only turns down, and minus infinity is silence
 
 
 class LiveEngine:
@@ -46,6 +50,7 @@ class LiveEngine:
         self._told: set[Notice] = set()
         self.started = False  # set it before a device first calls
         self._delay_dry()
+        self._wake()
 
     def apply(self, preset: Preset) -> None:
         with self._lock:
@@ -53,6 +58,14 @@ class LiveEngine:
             self.live.matcher.restart()
             if self.engine.plan.latency != self.live.latency:
                 self._delay_dry()
+            self._wake()
+
+    def _wake(self) -> None:
+        """The chain may sleep again once it has forgotten its last sound, so that the next one meets no old state."""
+        plan = self.engine.plan
+        memory = plan.latency + plan.bank.memory() + sum(plugin.memory for plugin in (*plan.in_bank, *plan.inserts))
+        self.live.sleep_after = min(max(memory, round(_LEAST_QUIET_S * self.engine.sample_rate)), NEVER)
+        self.live.wake_calls += 1
 
     def listen(self, listening: Listening) -> None:
         """Smoothly, or at once if nothing has played yet."""
@@ -66,6 +79,10 @@ class LiveEngine:
             fader.up = not down
             if not self.started:
                 fader.jump(not down)
+        live.wanted_volume = 10 ** (min(listening.volume_db, 0.0) / 20) if listening.volume_db > -math.inf else 0.0
+        if not self.started:
+            jump(live.volume, live.wanted_volume)
+        live.wake_calls += 1
 
     def match_loudness(self, blocks: Iterable[NDArray[np.float32]]) -> None:
         """Measure the whole source, so that the bypass is matched by one steady gain until the settings change."""

@@ -88,6 +88,7 @@ class Player:
             self._devices["input"] = self.input
         self._notices: list[Notice] = []
         self._load, self._calls, self._called_at = 0.0, 0, time.monotonic()
+        self._device_delay_s = 0.0
         self._input_in_doubt = self.input is not None
         self.feeder: Feeder | None = None
         self.recorder: Recorder | None = None
@@ -135,11 +136,16 @@ class Player:
         with self._server.marking():
             self._stream.start()
         self._server.start(self._stream.cut_off)
-        self._called_at = time.monotonic()
+        self._called_at, self._device_delay_s = time.monotonic(), self._stream.delay_s
 
     @property
     def connection(self) -> Connection:
         return Connection(self._devices, self._server.endpoints if self._server.can_aim else {})
+
+    @property
+    def delay_s(self) -> float:
+        """From the input device, or the reading of a file, to the output device."""
+        return self._live.latency / self.sample_rate + self._device_delay_s
 
     def record(self, path: Path, force: bool) -> None:
         """Write what is sent to the device, from now until `stop_recording` or `close`."""

@@ -113,6 +113,12 @@ class DeviceStream:
         latency = self._stream.latency
         return float(latency[1] if isinstance(latency, tuple) else latency)
 
+    @property
+    def delay_s(self) -> float:
+        """The same, and with it the way from the input device to the callback."""
+        latency = self._stream.latency
+        return float(sum(latency) if isinstance(latency, tuple) else latency)
+
     def cut_off(self) -> None:
         """End the stream at its next callback, and drop what is buffered. For any thread."""
         self._user_data.cut_off = 1
