@@ -19,6 +19,7 @@ _COMMANDS = {
     "export": "write a preset's linear part for another equaliser, or as an impulse response",
     "inspect": "measure a preset's bank, or compare several",
     "figures": "measure the papers' examples, beside the published figures",
+    "desktop": "install or remove the menu entry and the start at login",
     "devices": "list the sound devices",
     "presets": "list the bundled presets",
     "plugins": "list the plugins, start a new one, or check one",

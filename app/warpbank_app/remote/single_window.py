@@ -17,21 +17,20 @@ _RETRY_S = 0.05
 _PID_BYTES = 20
 
 
-class WindowClaim(contextlib.AbstractContextManager["WindowClaim"]):
+class WindowClaim(contextlib.ExitStack):
     """A lock on a file, which the system lets go however the process ends. The file names its holder."""
 
     def __init__(self, settings: Path) -> None:
-        file = private_folder() / f"{hashlib.sha256(os.fsencode(settings)).hexdigest()[:16]}.lock"
-        try:
-            self._file = os.fdopen(os.open(file, os.O_RDWR | os.O_CREAT, 0o600), "r+b", buffering=0)
-        except OSError as error:
-            raise WarpbankError(f"cannot open {file}: {error.strerror}") from error
-
-    def __exit__(self, *_: object) -> None:
-        self._file.close()
+        super().__init__()
+        self._name = f"{hashlib.sha256(os.fsencode(settings)).hexdigest()[:16]}.lock"
 
     def first_window(self) -> Program | None:
         """None if this process may be the window. It waits for one that is still starting or ending."""
+        try:
+            descriptor = os.open(private_folder() / self._name, os.O_RDWR | os.O_CREAT, 0o600)
+        except (OSError, WarpbankError):  # then no window can be reached either, which each says as it opens
+            return None
+        self._file = self.enter_context(os.fdopen(descriptor, "r+b", buffering=0))
         deadline = time.monotonic() + _PATIENCE_S
         while not self._lock():
             self._file.seek(0)

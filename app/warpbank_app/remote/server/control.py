@@ -50,7 +50,7 @@ def _changes(request: Message) -> dict[str, Any]:
     return changes
 
 
-def requested_preset(request: Message) -> Preset:
+def _requested_preset(request: Message) -> Preset:
     """As `--preset` and `--set` would give it in the folder of the one who asks."""
     name = text_of(request, "preset")
     file = _in_askers_folder(request, name)
@@ -141,7 +141,7 @@ class RemoteControl(contextlib.ExitStack):
         return {"notes": chain.call(lambda: chain.edit(lambda document: document.change(changes)))}
 
     def _preset(self, request: Message) -> Message:
-        chain, preset = self._chain(request), requested_preset(request)
+        chain, preset = self._chain(request), _requested_preset(request)
         return {"notes": chain.call(lambda: chain.load(preset))}
 
     def _bypass(self, request: Message) -> None:
