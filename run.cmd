@@ -5,14 +5,17 @@ set "recent=import sys; sys.exit(sys.version_info < (3, 11))"
 if defined PYTHON goto named
 
 set "found=python"
-python -c "%recent%" >nul 2>&1 && goto launch
+python -c "%recent%" >nul 2>&1
+if %errorlevel% == 0 goto launch
 set "found=py -3"
-py -3 -c "%recent%" >nul 2>&1 && goto launch
+py -3 -c "%recent%" >nul 2>&1
+if %errorlevel% == 0 goto launch
 goto missing
 
 :named
 set found="%PYTHON:"=%"
-%found% -c "%recent%" && goto launch
+%found% -c "%recent%"
+if %errorlevel% == 0 goto launch
 
 :missing
 echo run: Python 3.11 or newer is needed; install it, or name it in PYTHON 1>&2

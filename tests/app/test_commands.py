@@ -1,4 +1,5 @@
 import json
+import sys
 import tomllib
 
 import numpy as np
@@ -49,6 +50,7 @@ def test_live_with_no_device_says_so(no_device):
     assert "no sound output device" in finish(start([*WARPBANK, "live"]), status=1)[1]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the wheel brings PortAudio")
 def test_a_missing_portaudio_is_named():
     code = """
         import ctypes.util, sys

@@ -128,7 +128,7 @@ def test_the_window_comes_back_as_it_was_left(qtbot):
     qtbot.waitUntil(lambda: file.exists() and not json.loads(file.read_bytes())["open"], timeout=60_000)
     del left["geometry"]  # Qt fits it to this screen
     assert list(departures(left, json.loads(file.read_bytes()))) == []
-    assert list(folder.iterdir()) == [file], "nothing was put aside as unreadable"
+    assert list(folder.glob("*.json")) == [file], "nothing was put aside as unreadable"
 
 
 @pytest.mark.parametrize("fault", ["0.01 dB louder", "a sample late", "channels swapped", "one sample lost"])

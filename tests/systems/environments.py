@@ -91,7 +91,7 @@ class System:
         self.python = [self.packages / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")]
         cache = self.path(self.folder / "cache")
         self.env = {"PYTHONPATH": "", "WARPBANK_CACHE_DIR": cache, "WARPBANK_TEST_CACHE_DIR": cache}
-        self.env |= own_folders(self.path(self.folder / "home"))
+        self.env |= own_folders(self.folder / "home")  # of use to Wine itself; its Windows has folders of its own
 
     def path(self, path):
         """As programs on this system spell it."""
