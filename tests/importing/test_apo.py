@@ -97,6 +97,11 @@ def test_every_line_that_is_skipped_is_reported():
         assert f"line {number}: skipped {line!r}" in message
 
 
+def test_what_a_table_leaves_out_is_reported():
+    assert "its filters are peaks" in parsed("Fc,Gain,Q\n100,1,1")[1][0]
+    assert "line 1: skipped '#DIV/0!,3'" in parsed("#DIV/0!,3\n100,1\n200,2")[1][0]
+
+
 def test_a_second_command_on_a_line_is_reported():
     for first in ("Preamp: -3 dB", "Filter: ON PK Fc 50 Hz Gain 1 dB Q 1"):
         assert "all but its first" in parsed(f"{first} Filter 2: ON PK Fc 90 Hz Gain 9 dB Q 1")[1][0]

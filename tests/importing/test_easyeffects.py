@@ -86,6 +86,7 @@ def test_a_convolver_finds_its_file_and_keeps_its_automatic_gain(effect):
         (document(equalizer_0=equalizer([band(gain_db="much")])), "left.band0.gain must be a number"),
         (document(equalizer_0=equalizer([band(mode="RLC (BT)", q=-1)])), "left.band0: .*q must be"),
         (document(equalizer_0={**equalizer([band()]), "num-bands": 2}), "band1.type must be text, and is missing"),
+        (document(equalizer_0=equalizer([band()], **{"input-gain": None})), "input-gain must be a number"),
         (document(convolver_0={"kernel-name": "Lost"}), "put 'Lost.irs' beside"),
     ],
     ids=lambda value: value[:20],

@@ -235,6 +235,8 @@ class _Reader:
             return named_file(line.file, parameters)
         elif name not in _SOUNDING and (header := _table_header(line)):
             scope.table = header
+            if "type" not in header.columns:
+                self._reading.messages.append(f"{line}: the table has no column of types, so its filters are peaks")
         else:
             self.used[self._apply(name, parameters, line, scope, self._chain.on(scope.channels))] += 1
             if len(_A_FILTER.findall(line.text)) + len(_A_SETTING.findall(line.text)) > 1:

@@ -52,9 +52,14 @@ def _add_bands(reading: Reading, effect: Node, side: str, group: Group) -> None:
         reading.note(f"the MT bands of {given.path} are taken as BT, which differs in the top octaves")
 
 
+def _gain_db(effect: Node) -> float:
+    """A gain may be absent, but not empty."""
+    return sum(effect[key].number(None if key in effect.names() else 0) for key in ("input-gain", "output-gain"))
+
+
 def _equalizer(reading: Reading, effect: Node) -> list[Table]:
     chain = Chain()
-    if gain_db := effect["input-gain"].number(0) + effect["output-gain"].number(0):
+    if gain_db := _gain_db(effect):
         chain.on("all").add_gain(gain_db)
     sides: dict[str, Channels] = {"left": "all"}
     if effect["split-channels"].flag() or effect["pitch-left"].number(0) != effect["pitch-right"].number(0):
@@ -82,7 +87,7 @@ def _kernel_file(preset: Path, effect: Node) -> Path:
 
 def _convolver(reading: Reading, effect: Node) -> list[Table]:
     file = _kernel_file(reading.file, effect)
-    gain_db = effect["input-gain"].number(0) + effect["output-gain"].number(0) + effect["wet"].number(0)
+    gain_db = _gain_db(effect) + effect["wet"].number(0)
     if effect["autogain"].flag(True):  # the strongest response gets an energy of 1
         gain_db -= 10 * math.log10(np.square(read_impulse(file).taps).sum(axis=1).max())
     if effect["ir-width"].number(100) != 100 or effect["dry"].number(_SILENT_DB) > _SILENT_DB:

@@ -1,11 +1,13 @@
 """Lines of text that know where they came from."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from .._core import MOST_BYTES, WarpbankError, decoded
 
 MOST_LINES = 100_000
+_COMMENT = re.compile(r"\s*(//|#(?!N/A|NAME\?|[A-Z/0]+!))")  # but not a spreadsheet's error, such as #DIV/0!
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Line:
 
     @property
     def is_comment(self) -> bool:
-        return self.text.lstrip().startswith(("#", "//"))
+        return bool(_COMMENT.match(self.text))
 
     def error(self, cause: object) -> WarpbankError:
         return WarpbankError(f"{self}: {cause}")
