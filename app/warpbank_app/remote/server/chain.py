@@ -32,7 +32,6 @@ class Chain:
             "playing": bool(player),
             "bypass": transport.listening.bypass,
             "mute": transport.listening.mute,
-            "source": transport.address,
             "output": player.output.name if player else None,
             "sample_rate": player.sample_rate if player else None,
             "latency": int(engine.plan.latency) if engine else None,
