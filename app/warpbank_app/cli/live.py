@@ -1,14 +1,17 @@
 """`warpbank live`"""
 
 import argparse
+import functools
 import json
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from warpbank import Preset
 from warpbank._files.reader import AudioFile
 from warpbank.live._playback import Devices, Player
 
+from ..remote.server import RemoteControl, add_osc
 from ..session import INPUT, Recording, Session, Transport
 from . import options
 from .terminal import say, show
@@ -20,6 +23,7 @@ def play_to_end(
     started: Callable[[Player], None],
     seconds: float | None = None,
     recording: Recording | None = None,
+    attached: Callable[[Session], AbstractContextManager[object]] = nullcontext,
 ) -> None:
     """Run a session on this thread, so that Ctrl-C can interrupt it anywhere. Its first error ends it."""
     session, errors = Session(preset, transport), list[Exception]()
@@ -27,10 +31,11 @@ def play_to_end(
     session.noticed.connect(lambda notice: say(f"note: {notice}"))
     transport.started.connect(started)
     try:
-        session.play(seconds, recording)
-        session.step()
-        while transport.player and not errors:
+        with attached(session):
+            session.play(seconds, recording)
             session.step()
+            while transport.player and not errors:
+                session.step()
     finally:
         session.close()
         if errors:
@@ -47,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--record", type=Path, metavar="OUT", help="write what is sent to the device")
     options.add_force(parser)
     options.add_json(parser)
+    add_osc(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -63,7 +69,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     recording = Recording(arguments.record, arguments.force) if arguments.record else None
     try:
-        play_to_end(preset, transport, announce, arguments.seconds, recording)
+        remote = functools.partial(RemoteControl, "live", osc=arguments.osc)
+        play_to_end(preset, transport, announce, arguments.seconds, recording, remote)
     except KeyboardInterrupt:  # once it plays, that is the usual way to stop
         if not players:
             raise
