@@ -24,7 +24,7 @@ from warpbank_app.cli import main
 
 RELEASE = Path(__file__).with_name("release-0.1.0")
 RECORDED = json.loads((RELEASE / "recorded.json").read_bytes())
-SOUND_DB = -80  # another processor rounds differently, which moves these sounds by less than -100 dB
+SOUND_DB = -80  # room for the rounding of another processor or library, and far below what is heard
 
 _spec = importlib.util.spec_from_file_location("released_script", RELEASE / "script.py")
 _spec.loader.exec_module(script := importlib.util.module_from_spec(_spec))

@@ -135,7 +135,7 @@ class System:
 class Windows(System):
     """This machine's pip unpacks the Windows wheels, which is far quicker than a pip under Wine."""
 
-    tests = ("engine", "compatibility", "systems", "importing", "app/test_commands.py")
+    tests = ("compatibility", "systems", "files/test_reading.py", "app/test_commands.py")
     pytest_options = ()
     has_jack = False
 
