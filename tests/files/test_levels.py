@@ -74,14 +74,14 @@ def test_lossy_output_decodes_under_the_peak_limit(name, rate):
 
 @pytest.mark.parametrize(
     ("name", "target", "peak_db"),
-    [("a.wav", -16, None), ("a.flac", -11, -2), ("a.wav", -40, -30), *((name, -16, -1) for name in LOSSY)],
+    [("a.wav", -16, None), ("a.flac", -12, -2), ("a.wav", -40, -30), *((name, -16, -1) for name in LOSSY)],
 )
 def test_limiting_meets_the_loudness_under_the_true_peak(name, target, peak_db):
     soundfile.write("in.wav", peaky(), RATE, "FLOAT")
     assert not notes("in.wav", name, normalize_lufs=target, normalize_peak=peak_db, limit=True)
     samples = heard(name)
     assert lufs(samples) == pytest.approx(target, abs=0.5)
-    assert true_peak_db(samples) <= (peak_db or -1) + 0.05
+    assert true_peak_db(samples) <= (peak_db or -1)
 
 
 def test_the_documented_example_meets_its_target_on_real_speech():
@@ -104,12 +104,12 @@ def test_without_limiting_the_shortfall_is_reported_and_nothing_clips(peak_db, c
 def test_a_loudness_beyond_the_limiter_is_reported():
     soundfile.write("in.wav", peaky(1), RATE)
     assert "even limiting" in notes("in.wav", "a.wav", normalize_lufs=-3, normalize_peak=-6, limit=True)
-    assert true_peak_db(soundfile.read("a.wav")[0]) <= -5.95
+    assert true_peak_db(soundfile.read("a.wav")[0]) <= -6
 
 
 def test_limiting_alone_touches_only_the_overs():
     soundfile.write("in.wav", sound := 3 * peaky(1), RATE, "FLOAT")
     assert not notes("in.wav", "a.wav", limit=True)
     samples = soundfile.read("a.wav")[0]
-    assert -1.3 < true_peak_db(samples) <= -1
+    assert -1.4 < true_peak_db(samples) <= -1
     np.testing.assert_allclose(samples[:30_000], sound[:30_000], atol=1e-5)

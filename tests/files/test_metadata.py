@@ -118,9 +118,12 @@ def test_chunks_stay_in_their_own_format_and_are_named_elsewhere(name, subtype, 
     assert re.search(named, notes(name, "a.flac"))
 
 
-@pytest.mark.parametrize("name", ["in.mka", "in.webm", "in.caf", "in.wma", "in.mov", "in.wv", "in.tta", "in.flv"])
+@pytest.mark.parametrize(
+    "name", ["in.mka", "in.webm", "in.caf", "in.wma", "in.mov", "in.wv", "in.tta", "in.flv", "in.aac"]
+)
 def test_tags_come_from_every_container_under_their_usual_names(name):
     flags = " ".join(f"-metadata {key}={value}" for key, value in TAGS.items())
+    flags += " -write_id3v2 1" * (name == "in.aac")
     ffmpeg(f"-f lavfi -i sine=r=44100:d=0.2 {flags} -ar {48_000 if name == 'in.webm' else 44_100} {name}")
     assert not notes(name, "a.flac")
     wanted = {"title": ["Tide"], "artist": ["Quartet"], "album": ["Harbour"]}

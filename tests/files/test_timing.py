@@ -97,6 +97,13 @@ def test_lossy_output_is_gapless(name, bitrate):
     assert abs(delay_of(samples, 5000)) <= 2 * (name == "a.opus")  # the speech layer of Opus does not keep phase
 
 
+@pytest.mark.parametrize(("frames", "rate"), [(1, RATE), (5 * 1152 + 20, RATE), (5 * 576 + 46, 16_000)])
+def test_an_mp3_that_ends_just_into_a_packet_keeps_its_length(frames, rate):
+    soundfile.write("in.wav", SOUND[:frames], rate)
+    notes("in.wav", "a.mp3", bitrate=64)
+    assert (len(read("a.mp3")[0]), len(soundfile.read("a.mp3")[0])) == (frames, frames)
+
+
 @pytest.mark.parametrize(
     ("name", "coding", "tolerance"),
     [

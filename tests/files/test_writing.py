@@ -75,6 +75,21 @@ def test_overs_never_wrap(subtype):
     assert writer.clipped == np.count_nonzero(np.abs(loud) > 1.0001)
 
 
+@pytest.mark.parametrize("subtype", ["ALAC_20", "ALAC_24"])
+def test_alac_in_caf_is_exact_or_refused(subtype):
+    hard = np.random.default_rng(0).uniform(-0.99, 0.99, (9000, 2)).astype(np.float32)
+    refusals = []
+    for name, sound in (("hard.caf", hard), ("easy.caf", np.stack([tone(440, 70_000)] * 2, axis=1))):
+        try:
+            with audio_writer(Path(name), RATE, 2, subtype=subtype) as writer:
+                writer.write(sound)
+        except WarpbankError as error:
+            refusals.append((name, ".m4a" in str(error), Path(name).exists()))
+        else:
+            np.testing.assert_allclose(read_with_ffmpeg(name)[0], sound, atol=2**-19)
+    assert refusals in ([], [("hard.caf", True, False)])
+
+
 def test_dither_keeps_a_tone_below_one_step_free_of_harmonics():
     soundfile.write("in.wav", np.concatenate([tone(1000, RATE, 0.4 / 2**15), np.zeros(RATE)]), RATE, "FLOAT")
     render("in.wav", "a.wav", "--subtype", "PCM_16")

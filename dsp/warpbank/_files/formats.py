@@ -112,6 +112,8 @@ def choose_format(extension: str, subtype: str | None = None, like: str = "FLOAT
     if subtype is None:
         if lossy or (is_book and not like.startswith("ALAC")):
             allowed = [name for name in allowed if name in LOSSY] or allowed
+        elif container == "CAF":  # libsndfile's ALAC is not to be trusted unasked
+            allowed = [name for name in allowed if not name.startswith("ALAC")]
         return Format(container, _nearest(like, allowed), is_book)
     if subtype.upper() not in allowed:
         raise unknown(f"{container} subtype", subtype, allowed)

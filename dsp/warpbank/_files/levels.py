@@ -27,6 +27,7 @@ _MET_LU = 0.5
 _MOST_TRIALS = 8
 # Release in ms, and the most gain in dB that may go to make up for limiting. The second is rougher but gets further.
 _LIMITERS = ((60, 12.0), (5, 30.0))
+_METER_DB = 0.1  # by which true-peak meters disagree
 _FIRST_MARGIN_DB = 0.05
 _CODINGS_FOR_LOUDNESS = 4  # after so many, only the peak is worth another
 _MOST_CODINGS = 10
@@ -73,6 +74,7 @@ class Leveller:
         self._goal, self._destination, self._speakers, self._on_pass = goal, destination, speakers, on_pass
         self._rate, self._channels = destination.sample_rate, destination.channels
         self._frames = self._passes = 0
+        self._last_release_ms, self._last_make_up_db = math.inf, 0.0  # where the next search starts
         self._ceiling_db = DEFAULT_CEILING_DB if goal.limit else math.inf if destination.form.holds_overs else 0.0
         if goal.peak_db is not None:
             self._ceiling_db = goal.peak_db
@@ -128,12 +130,10 @@ class Leveller:
         if setting.ceiling_db == math.inf:
             return self._counted(self._scaled(setting.gain_db))
         # The limiter works at full scale, so that any ceiling is in its range, behind a bank that does nothing.
-        limiter = {"type": "limiter", "ceiling_db": 0, "lookahead_ms": 5, "release_ms": setting.release_ms}
+        limiter = {"type": "limiter", "ceiling_db": -_METER_DB, "lookahead_ms": 5, "release_ms": setting.release_ms}
         preset = Preset({"format": 1, "bank": {"size": 8, "warp": 0}, "plugins": [limiter]})
-        driven, ceiling = (
-            self._scaled(setting.gain_db - setting.ceiling_db),
-            np.float32(10 ** (setting.ceiling_db / 20)),
-        )
+        driven = self._scaled(setting.gain_db - setting.ceiling_db)
+        ceiling = np.float32(10 ** (setting.ceiling_db / 20))
         limited = without_latency(Engine(preset, self._rate, self._channels), driven)
         return self._counted(ceiling * block for block in limited)
 
@@ -154,14 +154,17 @@ class Leveller:
         """Limiting costs loudness, which more gain makes up for. The secant method finds how much."""
         trials: list[tuple[float, _Setting]] = []  # by how far each misses
         for release_ms, most_db in _LIMITERS:
-            gain_db, slope, last = plain_db, 1.0, None
+            if release_ms > self._last_release_ms:
+                continue
+            gain_db, slope, last = plain_db + min(self._last_make_up_db, most_db), 1.0, None
             for _ in range(_MOST_TRIALS):
                 lufs = self._measure(self._played(_Setting(gain_db, None, ceiling_db, release_ms))).lufs
                 setting = _Setting(gain_db, lufs, ceiling_db, release_ms)
+                self._last_release_ms, self._last_make_up_db = release_ms, gain_db - plain_db
                 if lufs is None or abs(aim_lufs - lufs) <= _NEAR_LU:
                     return setting
                 trials.append((abs(aim_lufs - lufs), setting))
-                if lufs < aim_lufs and gain_db >= plain_db + most_db:
+                if lufs < aim_lufs and gain_db >= plain_db + most_db - 1e-6:
                     break
                 if last:
                     slope = min(1.0, max(0.05, (lufs - last[1]) / (gain_db - last[0])))

@@ -113,6 +113,7 @@ class AudioFile:
         self.name = "standard input" if path == PIPE else str(path)
         self.notices: list[str] = []
         self.stored: Path | None = None  # where its bytes can be read again
+        self.start = b""  # the first bytes there, after any ID3 tag and zeros
         self.wav: riff.WavHeader | None = None
         with self._explained(" as audio"):
             is_pipe = path == PIPE or path.is_fifo()
@@ -144,7 +145,7 @@ class AudioFile:
         with path.open("rb") as file:
             if not file.peek(1):
                 raise DecodeError("it is empty; check what made it")
-            self.wav, start = riff.read_file_header(file), _after_id3(file)
+            self.wav, self.start = riff.read_file_header(file), _after_id3(file)
         if self.wav and self.wav.cut_short:
             self._notify(CUT_SHORT)
         if self.wav and self.wav.irregular:
@@ -153,7 +154,7 @@ class AudioFile:
             from .decoding.ffmpeg_decoder import FfmpegDecoder
 
             return FfmpegDecoder(path, length_is_stated=False, track=self.track)
-        return _library_decoder(path, start, self.track)
+        return _library_decoder(path, self.start, self.track)
 
     def _open_pipe(self) -> Decoder:
         """Uncompressed WAV is streamed. Other formats may need to seek, so they go through a temporary file."""

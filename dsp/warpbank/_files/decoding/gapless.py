@@ -34,10 +34,11 @@ def stated_span(path: Path, container: Any, stream: Any, first_frame: Any, packe
     """From the start of the first packet. A tag that disagrees with the stream was copied from another file."""
     name, span = container.format.name, _from_itunes(container)
     frames_a_tick = float(stream.time_base * first_frame.sample_rate)
+    skipped = round((first_frame.pts - packet_pts) * frames_a_tick)
     if name == "caf" and len(table := read_chunks(path).first(b"pakt")) >= 20:
         frames, priming = struct.unpack_from(">qi", table, 8)
         span = Span(priming, frames)
-    elif span and name == "mp3" and first_frame.pts == packet_pts:  # or else it has LAME's figures
+    elif span and name == "mp3" and skipped in (0, span.priming):  # or else it has LAME's figures
         # iTunes counts only the encoder's delay. A figure with room for the decoder's too includes it.
         lacks_delay = span.priming < _LEAST_MP3_ENCODER_DELAY + _MP3_DECODER_DELAY
         span = Span(span.priming + _MP3_DECODER_DELAY * lacks_delay, span.frames)

@@ -9,6 +9,7 @@ from typing import Any
 import av
 import numpy as np
 
+from ..containers import lame
 from ..formats import BITS, Format
 from ..speakers import LFE, USUAL_MASKS
 from .bit_rates import constant_mp3_rate, default_bit_rate
@@ -29,7 +30,7 @@ def _opus_family(channels: int, speakers: int | None, has_real_lfe: bool) -> str
 
 def _add_stream(container: Any, form: Format, rate: int, channels: int, speakers: int | None, real_lfe: bool) -> Any:
     layout = f"{channels}C" if channels > 2 and not speakers else hex(speakers or USUAL_MASKS[channels])
-    name = _LOSSY_CODECS.get(form.subtype, "alac" if form.container == "MP4" else "flac")
+    name = _LOSSY_CODECS.get(form.subtype, "alac" if form.subtype.startswith("ALAC") else "flac")
     stream = container.add_stream(name, rate, layout=layout)
     codec = stream.codec_context
     if form.subtype in BITS:
@@ -71,8 +72,8 @@ def ffmpeg_encoder(
 ) -> Iterator[Callable[[Coded], None]]:
     """`speakers` is a layout that the coding has. `chapters` are starts and ends in seconds, and titles."""
     position, options = 0, {}
-    if form.container == "MP4":
-        options = {"movie_timescale": str(sample_rate), "brand": "M4B " if form.is_book else "M4A "}  # an exact length
+    if form.container == "MP4":  # with a time scale in which the length is exact
+        options = {"movie_timescale": str(sample_rate), "brand": "M4B " if form.is_book else "M4A "}
     elif form.container == "MP3":
         options = {"id3v2_version": "0"}
 
@@ -97,3 +98,5 @@ def ffmpeg_encoder(
         raise
     except av.FFmpegError as error:
         raise OSError(error.errno, error.strerror) from error
+    if form.container == "MP3":
+        lame.state_length(path, position, sample_rate)

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from .quantiser import Coded
 
 _FULL = "the disk is full or failing"
 _UNBOUNDED = ("FLAC", "OGG", "MP3", "W64", "CAF", "RF64")
+_UNSOUND = ("ALAC_20", "ALAC_24")  # it garbles a pair of channels that it cannot compress
 _MOST_BYTES = 2**32 - 2**26
 
 
@@ -43,15 +45,26 @@ def _check_whole(path: Path, frames: int) -> None:
         raise OSError(_FULL)
 
 
+def _check_samples(path: Path, checksum: int) -> None:
+    found = 0
+    for block in soundfile.blocks(native_name(path), 2**16, dtype="int32"):
+        found = zlib.crc32(block.data, found)
+    if found != checksum:
+        raise OSError("libsndfile's ALAC encoder has damaged this sound; write ALAC to .m4a, or choose PCM_24")
+
+
 @contextlib.contextmanager
 def sndfile_encoder(path: Path, form: Format, sample_rate: int, channels: int) -> Iterator[Callable[[Coded], None]]:
-    places, frames = implied_layout(form.subtype, channels).order, 0
+    places, frames, checksum = implied_layout(form.subtype, channels).order, 0, 0
     level = vorbis_compression(form.bit_rate, sample_rate, channels) if form.bit_rate else None
 
     def write(block: Coded) -> None:
-        nonlocal frames
+        nonlocal frames, checksum
+        stored = np.ascontiguousarray(block[:, np.argsort(places)] if places else block)
+        if form.subtype in _UNSOUND:
+            checksum = zlib.crc32(stored.data, checksum)
         try:
-            file.write(block[:, np.argsort(places)] if places else block)
+            file.write(stored)
         except AssertionError as error:  # how soundfile reports a short write
             raise OSError(_FULL) from error
         frames += len(block)
@@ -66,6 +79,8 @@ def sndfile_encoder(path: Path, form: Format, sample_rate: int, channels: int) -
         ) as file:
             yield write
         _check_whole(path, frames)
+        if form.subtype in _UNSOUND and frames:
+            _check_samples(path, checksum)
     except soundfile.LibsndfileError as error:
         raise OSError(error.error_string.rstrip(".").replace("System error", _FULL)) from error
     if not frames and form.container == "FLAC":  # libsndfile has written nothing at all

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import mutagen
-from mutagen import apev2, flac, id3, mp4
-from mutagen.ogg import OggFileType
+from mutagen import apev2, flac, id3, mp4, oggflac, oggopus, oggspeex, oggvorbis
 
 from ..containers import ogg, riff
 from ..containers.chunks import Chunks, read_chunks
@@ -41,6 +40,8 @@ _CHUNK_NAMES = {
     b"APPL": "application data",
 }
 CUE_SHEET = b"cues"  # FLAC's blocks travel as chunks, this and b"APPL"
+_OGG_KINDS = [oggvorbis.OggVorbis, oggopus.OggOpus, oggflac.OggFLAC, oggspeex.OggSpeex]
+_NO_TIME = "1970-01-01T00:00:00"
 _LEAD_OUTS = (170, 255)  # track numbers
 
 
@@ -124,21 +125,20 @@ def _take_flac_blocks(metadata: Metadata, file: Any, sample_rate: int) -> None:
             metadata.markers.append(Marker((track.start_offset + pause) / sample_rate, f"Track {track.track_number}"))
 
 
-def _take_with_mutagen(metadata: Metadata, path: Path, sample_rate: int) -> None:
-    file = mutagen.File(path)
-    tags = None if file is None else file.tags
-    if isinstance(file, flac.FLAC):
-        _take_flac_blocks(metadata, file, sample_rate)
-    if isinstance(tags, id3.ID3):
-        _take_id3(metadata, tags)
-    elif isinstance(tags, mp4.MP4Tags):
-        metadata.tags.take_mp4(tags)
-    elif tags and isinstance(file, flac.FLAC | OggFileType):
-        metadata.tags.take_comments(list(tags))  # in their stored order, which `items` forgets
-    if not isinstance(tags, id3.ID3):  # FLAC and AAC files may have one in front
-        with contextlib.suppress(id3.ID3NoHeaderError):
-            _take_id3(metadata, id3.ID3(path))
-    with contextlib.suppress(apev2.APENoHeaderError):  # any file may have one behind
+def _take_with_mutagen(metadata: Metadata, path: Path, start: bytes, sample_rate: int) -> None:
+    """By the file's first bytes: mutagen itself would go by its name."""
+    comments = None
+    if start.startswith(b"fLaC"):
+        _take_flac_blocks(metadata, file := flac.FLAC(path), sample_rate)
+        comments = file.tags
+    elif start.startswith(b"OggS"):
+        comments = getattr(mutagen.File(path, _OGG_KINDS), "tags", None)
+    elif b"ftyp" in start[:8]:  # after a size, less its leading zeros
+        metadata.tags.take_mp4(mp4.MP4(path).tags or {})
+    metadata.tags.take_comments(list(comments or ()))  # in their stored order, which `items` forgets
+    with contextlib.suppress(id3.ID3NoHeaderError):  # any file may have one in front
+        _take_id3(metadata, id3.ID3(path))
+    with contextlib.suppress(apev2.APENoHeaderError):  # or one of these behind
         metadata.tags.take_ape(apev2.APEv2(path))
 
 
@@ -157,7 +157,8 @@ def _take_with_ffmpeg(metadata: Metadata, path: Path, track: Track) -> None:
         if not metadata.tags:
             own = [pair for pair in stream.metadata.items() if is_alone and pair[0] != "language"]
             for key, text in (*container.metadata.items(), *own):
-                metadata.tags.add(common_name(_mended(key)), [_mended(text)])
+                if not text.startswith(_NO_TIME):
+                    metadata.tags.add(common_name(_mended(key)), [_mended(text)])
         elif "location" in container.metadata and "mp4" in container.format.name:
             metadata.stranded.append("tag of its location")
         for chapter in () if metadata.chapters.starts or metadata.markers else container.chapters():
@@ -196,7 +197,7 @@ def read_metadata(file: AudioFile) -> Metadata:
     elif file.stored:
         _take_chunks(metadata, chunks, file.sample_rate)
         with _despite_damage(metadata, "tags"):
-            _take_with_mutagen(metadata, file.stored, file.sample_rate)
+            _take_with_mutagen(metadata, file.stored, file.start, file.sample_rate)
         metadata.chapters.take_comments(metadata.tags.text)
         with _despite_damage(metadata, "chapters or pictures"):
             _take_with_ffmpeg(metadata, file.stored, file.track)
