@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from warpbank._files.reader import Clip
+from warpbank._files import Clip
 
 RATE = 48_000
 _SECONDS = 4

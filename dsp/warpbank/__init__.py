@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from . import plugins as plugins
     from ._analysis import Subbands, analyze, inspect, response, synthesize
     from ._engine import Processor, render
-    from ._files.api import render_file
     from ._host import describe
     from ._import import import_preset
     from ._presets import Preset, load_preset, save_preset
+    from ._rendering import render_file
 
     __version__: str
 
@@ -52,7 +52,7 @@ _HOMES = {
     "inspect": "_analysis",
     "load_preset": "_presets",
     "render": "_engine",
-    "render_file": "_files.api",
+    "render_file": "_rendering",
     "synthesize": "_analysis",
 }
 _PACKAGES = ("live", "plugins")

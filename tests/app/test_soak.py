@@ -11,7 +11,7 @@ import pytest
 import warpbank
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.signals import RATE, noise, preset
-from warpbank._core.params import Param, declared
+from warpbank._core.params import FilePath, Param, declared
 from warpbank._engine.engine import TooHeavyError
 from warpbank._host.registry import bundled_names, find_plugin
 from warpbank.banks import BANKS
@@ -58,6 +58,9 @@ def test_a_soak_whose_server_dies_ends_and_fails(jack_server):
 def test_every_setting_is_drawn_within_its_range(name):
     random = Random(0)
     for key, param in declared(BANKS.get(name) or find_plugin(name), Param).items():
+        if isinstance(param, FilePath):
+            assert random_value(random, param) is None  # a soak names no file of the user's
+            continue
         drawn = {repr(param._checked(random_value(random, param), key)) for _ in range(40)}
         assert len(drawn) > 1 or len(param.choices) == 1, key
 

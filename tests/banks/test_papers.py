@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from tests.support.banks import COSINE, DEGREES_1, DFT, UNLIKE, designed
-from warpbank._analysis.report import aliasing, impulse_responses, overall_response
+from warpbank._analysis import impulse_responses
+from warpbank._analysis.report import aliasing, overall_response
 from warpbank_app.cli import main
 
 TABLES_2_AND_3 = {

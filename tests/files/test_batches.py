@@ -14,7 +14,7 @@ from tests.support.audio_files import ffmpeg
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.signals import RATE, noise
 from warpbank import WarpbankError
-from warpbank._files.batches.plan import plan_batch
+from warpbank._rendering.batches.plan import plan_batch
 from warpbank_app.cli import main, progress
 
 # A plugin that tells a test where the work stands. It stops in any file at 32 kHz while the file "hold" exists.

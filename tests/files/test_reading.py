@@ -11,8 +11,8 @@ from tests.support.audio_files import read, read_with_ffmpeg, render, write_with
 from tests.support.signals import RATE, error_db, noise, shared, tone
 from warpbank import WarpbankError, WarpbankWarning
 from warpbank._files.reader import AudioFile, Clip
-from warpbank._files.render import render_file
 from warpbank._presets.files import load_preset
+from warpbank._rendering.render import render_source
 
 SOUND = noise(3 * RATE, 2)
 FRAMES = {"flac_unknown_length.flac": 336_410, "wav_streamed_size0.wav": 27_648, "wav_no_frames.wav": 0}
@@ -23,9 +23,9 @@ def test_every_public_example_nulls_through_flat_or_is_explained():
     for path in sorted(shared("formats").iterdir()):
         if path.name == "flac_rate_changes.flac":
             with pytest.raises(WarpbankError, match="sample rate changes from 32000 to 24000"):
-                render_file(path, Path("refused.wav"), flat)
+                render_source(path, Path("refused.wav"), flat)
             continue
-        notices = render_file(path, Path("out.wav"), flat, "FLOAT", force=True)
+        notices = render_source(path, Path("out.wav"), flat, "FLOAT", force=True)
         if path.name == "wav_24in32_plain.wav":
             wanted = np.array([[-96, 23_052], [8_388_607, -8_360_672]]) / 2**23
         elif path.name == "m4a_aac.m4a":  # only its header is there
@@ -175,7 +175,7 @@ def test_a_damaged_header_gives_sound_or_one_line(name):
     def check(changes, length):
         Path(name).write_bytes(bytes(changes.get(place, byte) for place, byte in enumerate(raw[:length])))
         try:
-            render_file(Path(name), Path("out.wav"), load_preset("flat"), force=True)
+            render_source(Path(name), Path("out.wav"), load_preset("flat"), force=True)
             outcome = np.isfinite(soundfile.read("out.wav")[0]).all()
         except WarpbankError as error:
             outcome = name in str(error) and "\n" not in str(error)

@@ -15,9 +15,9 @@ import warpbank
 from tests.support.audio_files import render
 from tests.support.signals import RATE, noise
 from warpbank import WarpbankError, WarpbankWarning
-from warpbank._files import render as rendering
 from warpbank._files import writer
-from warpbank._files.batches.plan import Job, Recipe
+from warpbank._rendering import render as rendering
+from warpbank._rendering.batches.plan import Job, Recipe
 from warpbank_app.cli.render import add_arguments
 
 

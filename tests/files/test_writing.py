@@ -16,12 +16,12 @@ from tests.support.audio_files import gain, read, read_with_ffmpeg, render, writ
 from tests.support.programs import WARPBANK
 from tests.support.signals import RATE, db, error_db, noise, preset, rms_db, tone
 from warpbank import WarpbankError, load_preset
+from warpbank._analysis.loudness import LoudnessMeter
 from warpbank._files.encoding import wav_encoder
 from warpbank._files.formats import TELEPHONE
-from warpbank._files.loudness import LoudnessMeter
 from warpbank._files.reader import Clip
-from warpbank._files.render import render_file
 from warpbank._files.writer import audio_writer
+from warpbank._rendering.render import render_source
 from warpbank_app.cli import main
 
 SOUND = noise(20_000, 2)
@@ -201,12 +201,12 @@ def test_what_an_encoder_cannot_take_is_refused(name, rate, channels, cause):
 @pytest.mark.parametrize("share", [0.3, 0.995])
 def test_a_disk_that_fills_early_or_at_the_very_end(name, share):
     clip, flat = Clip(SOUND, RATE), load_preset("flat")
-    render_file(clip, Path(name), flat)
+    render_source(clip, Path(name), flat)
     old, limits = Path(name).read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(share * len(old)), limits[1]))
     try:
         with pytest.raises(WarpbankError, match="cannot write"):
-            render_file(clip, Path(name), flat, force=True)
+            render_source(clip, Path(name), flat, force=True)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert {path.name: path.read_bytes() for path in Path().iterdir()} == {name: old}
@@ -249,18 +249,18 @@ def test_the_tail_goes_on_until_it_is_inaudible():
 
 def test_progress_rises_and_can_cancel():
     clip, shares = Clip(noise(200_000, 1), RATE), []
-    render_file(clip, Path("a.wav"), load_preset("flat"), progress=shares.append)
+    render_source(clip, Path("a.wav"), load_preset("flat"), progress=shares.append)
     assert shares == sorted(shares)
     assert 0 < shares[0] < 0.5 < shares[-1] == 1
     with pytest.raises(ZeroDivisionError):
-        render_file(clip, Path("b.wav"), load_preset("flat"), progress=lambda share: share / 0)
+        render_source(clip, Path("b.wav"), load_preset("flat"), progress=lambda share: share / 0)
     assert [path.name for path in Path().iterdir()] == ["a.wav"]
 
 
 def test_a_safe_export_is_as_quiet_as_what_was_heard():
     loud = load_preset(preset({"compensation": "cascade", "depth": 4}))
     for safe in (False, True):
-        render_file(Clip(SOUND, RATE), Path(f"{safe}.wav"), loud, safe=safe)
+        render_source(Clip(SOUND, RATE), Path(f"{safe}.wav"), loud, safe=safe)
     assert rms_db(soundfile.read("True.wav")[0]) <= rms_db(SOUND) < rms_db(soundfile.read("False.wav")[0])
 
 

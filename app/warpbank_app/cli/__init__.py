@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Sequence
 
 from warpbank import WarpbankError, WarpbankWarning
-from warpbank._core.progress import reporting_to
+from warpbank._core import reporting_to
 
 from .designing import DesignProgress
 from .foreign_output import divert_foreign_output

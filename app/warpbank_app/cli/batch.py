@@ -8,9 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from warpbank import WarpbankError
-from warpbank._files.batches.cluster import run_on_cluster
-from warpbank._files.batches.plan import Job, Outcome, Recipe, plan_batch
-from warpbank._files.batches.workers import run_locally, usable_cores
+from warpbank._rendering.batches import Job, Outcome, Recipe, plan_batch, run_locally, run_on_cluster, usable_cores
 
 from .progress import Progress
 from .terminal import say, show

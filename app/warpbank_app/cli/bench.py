@@ -6,10 +6,10 @@ import json
 import platform
 
 from warpbank import Preset, load_preset
-from warpbank._presets.files import bundled_descriptions
+from warpbank._core import MOST_CHANNELS
+from warpbank._presets import bundled_descriptions
 from warpbank.banks import BANKS
 from warpbank.live._playback import time_callback
-from warpbank.plugins._interface import MOST_CHANNELS
 
 from . import options
 from .progress import Line

@@ -6,9 +6,8 @@ from pathlib import Path
 import platformdirs
 
 from warpbank import WarpbankError, load_preset, render
-from warpbank._core.atomic import check_target
-from warpbank._core.errors import unknown
-from warpbank._files.writer import audio_writer
+from warpbank._core import check_target, unknown
+from warpbank._files import audio_writer
 from warpbank.live._playback import Devices, NoDeviceError
 
 from ..demos import DEMOS

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from warpbank import WarpbankError, import_preset
-from warpbank._core.atomic import check_target
+from warpbank._core import check_target
 from warpbank._import import KINDS
-from warpbank._presets.files import save_preset
+from warpbank._presets import save_preset
 
 from ..typed_values import typed_value
 from . import options

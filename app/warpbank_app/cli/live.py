@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from warpbank import Preset
-from warpbank._files.reader import AudioFile
+from warpbank._files import AudioFile
 from warpbank.live._playback import Devices, Player
 
 from ..remote.server import RemoteControl, add_osc

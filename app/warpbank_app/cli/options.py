@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from warpbank import Preset, WarpbankError, load_preset
-from warpbank._engine.engine import LEAST_RATE, MOST_RATE
-from warpbank._presets.preset import changed
+from warpbank._core import LEAST_RATE, MOST_RATE
+from warpbank._presets import changed
 from warpbank.plugins import add_folder
 
 from ..typed_values import typed_value

@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from warpbank import Preset, WarpbankError, WarpbankWarning, render_file
-from warpbank._files.batches.plan import Job, Outcome, Recipe
-from warpbank._files.formats import extension_of
-from warpbank._files.options import LOUDNESS_RANGE_LUFS, PEAK_RANGE_DB, Options, bits_a_second, path_of
-from warpbank._files.reader import PIPE
+from warpbank._files import PIPE, extension_of
+from warpbank._rendering import LOUDNESS_RANGE_LUFS, PEAK_RANGE_DB, Options, bits_a_second, path_of
+from warpbank._rendering.batches import Job, Outcome, Recipe
 
 from . import options
 from .batch import print_json, run_batch

@@ -7,7 +7,7 @@ import json
 import os
 import secrets
 
-from warpbank._core.errors import unknown
+from warpbank._core import unknown
 from warpbank._host.native import native_plugins
 from warpbank.live._playback import Devices
 

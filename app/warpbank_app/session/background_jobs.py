@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warpbank import Preset, WarpbankError
-from warpbank._core.notices import Notice, NoticeKind
-from warpbank._engine.plan import Plan
-from warpbank._files.reader import Blocks, Source
-from warpbank._files.render import render_file
+from warpbank._core import Notice, NoticeKind
+from warpbank._engine import Plan
+from warpbank._files import Blocks, Source
 from warpbank._host import registry
 from warpbank._host.native import native_plugins
-from warpbank._presets.files import bundled_descriptions
-from warpbank.banks.base import Bank
+from warpbank._presets import bundled_descriptions
+from warpbank._rendering import render_source
+from warpbank.banks import Bank
 from warpbank.live._playback import LiveEngine, converted
 
 from .events import Event, reporting
@@ -205,7 +205,7 @@ class BackgroundJobs:
 
         try:
             progress(0.0)
-            notices = render_file(source, path, preset, force=True, progress=progress, safe=True)
+            notices = render_source(source, path, preset, force=True, progress=progress, safe=True)
             text = "; ".join([f"exported {path}", *map(str, notices)])
         except _OvertakenError:
             text = "the export was cancelled, and nothing was written"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from warpbank import WarpbankError, load_preset
-from warpbank._core.progress import tracked
+from warpbank._core import tracked
 from warpbank.banks import BANKS
 from warpbank.live._playback import Devices, compiled_callback
 

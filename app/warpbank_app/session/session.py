@@ -9,11 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from warpbank import Preset, WarpbankError, load_preset, save_preset
-from warpbank._core.notices import Notice, NoticeKind
-from warpbank._core.progress import reporting_to
-from warpbank._engine.reloader import Reloader
+from warpbank._core import Notice, NoticeKind, reporting_to
+from warpbank._engine import Reloader
 from warpbank._import import import_eq
-from warpbank._presets.files import PresetLike
+from warpbank._presets import PresetLike
 from warpbank.live._playback import Device, Devices, list_devices, rescan
 
 from .document import tables

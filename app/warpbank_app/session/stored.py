@@ -11,7 +11,7 @@ from typing import Any
 import platformdirs
 
 from warpbank import WarpbankError
-from warpbank._core.atomic import written_atomically
+from warpbank._core import written_atomically
 
 _FORMAT = 1
 _MOST_RECENT = 10

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from warpbank import Preset, WarpbankError
-from warpbank._core.errors import unknown
-from warpbank._core.notices import Notice, NoticeKind
-from warpbank._files.reader import AudioFile, Source
+from warpbank._core import Notice, NoticeKind, unknown
+from warpbank._files import AudioFile, Source
 from warpbank.live._playback import Connection, DeviceLostError, Devices, Listening, Player, find_device, rescan
 
 from ..sounds import SOUNDS, synthesise

@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warpbank import WarpbankError
-from warpbank._analysis.report import _alias_db, group_delay, impulse_responses, null_db
-from warpbank._core.params import Param, declared
-from warpbank._engine.plan import Plan
+from warpbank._analysis import alias_db, group_delay, impulse_responses, null_db
+from warpbank._core import Param, declared
+from warpbank._engine import Plan
 from warpbank._host import registry
 from warpbank._host.native import native_params
-from warpbank.banks import BANKS
-from warpbank.banks.base import Bank
-from warpbank.design.warp import bark_coefficient, erb_coefficient
+from warpbank.banks import BANKS, Bank
+from warpbank.design import bark_coefficient, erb_coefficient
 
 from .document import Document, tables
 from .hearing_safety import UNLIMITED, is_amplifying, is_unlimited
@@ -140,7 +139,7 @@ def _advice(bank: Bank, null: float, alias: float) -> str:
 
 def measure(bank: Bank) -> Measurement:
     rate, responses = bank.sample_rate, impulse_responses(bank)
-    null, alias = null_db(responses, bank.latency), _alias_db(impulse_responses(bank, unequal_gains=True))
+    null, alias = null_db(responses, bank.latency), alias_db(impulse_responses(bank, unequal_gains=True))
     hz, times = np.geomspace(20, rate / 2, 400), np.arange(responses.shape[1])
     delays = group_delay(responses)
     delay = np.interp(hz, np.linspace(0, rate / 2, delays.size), delays)

@@ -5,13 +5,11 @@ from random import Random
 from typing import Any
 
 from warpbank import load_preset
-from warpbank._core.params import Param, declared
+from warpbank._core import Param, declared
+from warpbank._host import NATIVE_FORMATS, find_plugin, plugin_origins
 from warpbank._host.native import native_params
-from warpbank._host.registry import find_plugin, plugin_origins
-from warpbank._presets.files import bundled_descriptions
-from warpbank.banks import BANKS
-from warpbank.banks.warped_family import WarpedFamily
-from warpbank.plugins._interface import NATIVE_FORMATS
+from warpbank._presets import bundled_descriptions
+from warpbank.banks import BANKS, WarpedFamily
 
 from ..session import Document
 from .values import random_range, random_value

@@ -16,9 +16,9 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
 
 from warpbank import Preset, WarpbankError
-from warpbank._core.notices import Notice, NoticeKind
-from warpbank._engine.engine import Engine, TooHeavyError
-from warpbank._files.writer import audio_writer
+from warpbank._core import Notice, NoticeKind
+from warpbank._engine import Engine, TooHeavyError
+from warpbank._files import audio_writer
 from warpbank.banks import BANKS
 from warpbank.live._playback import Devices, Listening, Player, empty_stream, find_device
 

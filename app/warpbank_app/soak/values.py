@@ -4,14 +4,11 @@ import math
 from random import Random
 from typing import Any
 
-from warpbank._core.params import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, declared
-from warpbank.banks.allpass_dft import DegreesParam
-from warpbank.banks.cosine import CosineBank, WidthsParam
-from warpbank.banks.warp_setting import WarpParam
-from warpbank.design.warp import LARGEST_POLE
+from warpbank._core import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, declared
+from warpbank._host import Filter, Filters, Iir, Plugin
+from warpbank.banks import CosineBank, DegreesParam, WarpParam, WidthsParam
+from warpbank.design import LARGEST_POLE
 from warpbank.plugins import InsertPlugin
-from warpbank.plugins._interface import Plugin
-from warpbank.plugins.peq import Filter, Filters
 
 _AT_AN_END = 0.1  # faults gather at the ends of a range
 _MOST_COSINE_TAPS = 128  # longer designs take many seconds, in which nothing else would change
@@ -52,7 +49,7 @@ def _filter(random: Random) -> dict[str, Any]:
 
 
 def random_value(random: Random, param: Param[Any]) -> Any:
-    """A setting that cannot be drawn, such as a native plugin's id, gives None."""
+    """A setting that cannot be drawn, such as a native plugin's id or a file, gives None."""
     match param:
         case Toggle():
             return random.random() < 0.7
@@ -80,6 +77,10 @@ def random_value(random: Random, param: Param[Any]) -> Any:
             return random.choice(["auto", [random.randint(0, 40) for _ in range(random.choice([2, 8]))]])
         case Filters():
             return [_filter(random) for _ in range(random.randint(0, 5))]
+        case Iir.a:
+            return [1, _number(random, -1, 1), _number(random, -0.2, 1)]
+        case Iir.b:
+            return [_number(random, -1, 1) for _ in range(random.randint(1, 5))]
         case Plugin.channels:
             return random.choice(["all", "all", "left", "right", [0, 1, 2]])
         case InsertPlugin.range_hz:

@@ -1,18 +1,21 @@
 """Private: measuring presets, banks and plugins on the running kernels."""
 
 from .conformance import check_plugin
+from .impulses import impulse_responses
 from .linear_chain import Headroom, LinearPart, headroom, linear_part
 from .linear_response import response, transfer
+from .loudness import LoudnessMeter
 from .papers import figures
-from .report import Inspection, _alias_db, examine, group_delay, impulse_responses, inspect, null_db
+from .report import Inspection, alias_db, examine, group_delay, inspect, null_db
 from .subbands import Subbands, analyze, synthesize
 
 __all__ = [
     "Headroom",
     "Inspection",
     "LinearPart",
+    "LoudnessMeter",
     "Subbands",
-    "_alias_db",
+    "alias_db",
     "analyze",
     "check_plugin",
     "examine",

@@ -9,7 +9,7 @@ from .._core import check_stream
 from .._engine import Engine, Plan, make_plan, process
 from .._host import PluginDesign
 from .._presets import Preset
-from ..banks.base import Doubles
+from ..banks import Doubles
 from ..plugins import GainPlugin
 
 _LEAST_FRAMES = 2**15

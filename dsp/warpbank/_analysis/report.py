@@ -10,7 +10,7 @@ from .._core import check_rate, plain
 from .._engine import Engine
 from .._presets import Preset, PresetLike, load_preset
 from ..banks import Bank, Doubles, UnpairedAnalysis, WarpedBank, is_unpaired
-from .impulses import impulse_responses as impulse_responses
+from .impulses import impulse_responses
 
 _FLOOR = 1e-30
 _CURVE_POINTS = 129  # for each way of spacing them
@@ -145,6 +145,3 @@ def inspect(preset: PresetLike = "flat", sample_rate: float = 48_000) -> dict[st
     delayed input), `alias_db`, `ripple_db` and the other figures are of the bank alone.
     """
     return examine(load_preset(preset), sample_rate).report
-
-
-_alias_db = alias_db

@@ -21,7 +21,6 @@ from .params import (
     declared,
     is_list,
     plain,
-    sample_curve,
     within,
 )
 from .progress import reporting_to, tracked
@@ -58,7 +57,6 @@ __all__ = [
     "plain",
     "remove_leftovers",
     "reporting_to",
-    "sample_curve",
     "temporary_name",
     "tracked",
     "unknown",

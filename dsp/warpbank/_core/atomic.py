@@ -27,7 +27,7 @@ def check_target(path: Path, force: bool) -> None:
     if exists and not is_file:
         raise WarpbankError(f"cannot write {path}: it is a folder or a device; name a file")
     if exists and not force:
-        raise WarpbankError(f"{path} exists; choose another name, or replace it with --force")
+        raise WarpbankError(f"{path} exists; choose another name, or replace it with --force (in Python, force=True)")
     if exists and sys.platform == "win32" and not os.access(path, os.W_OK):
         raise WarpbankError(f"cannot replace {path}: it is read-only; clear that, or choose another name")
     if not has_folder:

@@ -198,12 +198,6 @@ class Curve(_OverFrequency["_ByBand"]):
         return float(value) if within(value, self.low, self.high) else super()._parse(value) or None
 
 
-def sample_curve(points: Any, hz: Any) -> Any:
-    from ..design import sample_curve
-
-    return sample_curve(points, hz)
-
-
 def declared(owner: type, kind: type[T]) -> dict[str, T]:
     """A class's attributes of that kind, in order, with those of its bases last."""
     found: dict[str, Any] = {}

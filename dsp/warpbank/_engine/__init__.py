@@ -1,6 +1,6 @@
 """Private: turning a preset into a running chain, and changing it while it plays."""
 
-from .engine import LEAST_RATE, MOST_RATE, Engine, TooHeavyError
+from .engine import Engine, TooHeavyError
 from .plan import Plan, make_plan
 from .processor import Audio, Processor, channels_of, checked_audio, render, run, without_latency
 from .reloader import Reloader
@@ -9,8 +9,6 @@ from .signal_path import SignalPath, clean, deinterleave, interleave, lone_path,
 from .slot import Slot, Stage, run_slot
 
 __all__ = [
-    "LEAST_RATE",
-    "MOST_RATE",
     "Audio",
     "Engine",
     "Plan",

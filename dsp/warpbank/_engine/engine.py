@@ -7,8 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import LEAST_RATE as LEAST_RATE
-from .._core import MOST_RATE as MOST_RATE
 from .._core import Notice, NoticeKind, WarpbankError, WorkTimer, check_stream
 from .._host import MOST_FAULTS, GainInstance, InsertInstance, PluginDesign, PluginInstance
 from .._presets import Preset

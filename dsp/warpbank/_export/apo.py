@@ -11,9 +11,9 @@ import numpy as np
 
 from .._analysis import LinearPart, transfer
 from .._engine import Plan
-from .._files.impulse import read_impulse
+from .._files import read_impulse
 from .._host import PluginDesign
-from ..banks.base import Doubles
+from ..banks import Doubles
 
 _TYPES = {"peak": "PK", "low-shelf": "LSC", "high-shelf": "HSC", "low-pass": "LPQ", "high-pass": "HPQ"}
 _TYPES |= {"band-pass": "BP", "notch": "NO", "all-pass": "AP"}

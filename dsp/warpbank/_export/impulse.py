@@ -5,8 +5,8 @@ import io
 import numpy as np
 
 from .._core import WarpbankError
-from .._files.impulse import LONGEST_S
-from ..banks.base import Doubles
+from .._files import LONGEST_S
+from ..banks import Doubles
 
 MOST_TAPS = 2**22
 _NEGLIGIBLE = 1e-5  # the most by which the taps that are dropped may change the gain, against the highest tap

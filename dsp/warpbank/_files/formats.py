@@ -5,7 +5,7 @@ from pathlib import Path
 
 import soundfile
 
-from .._core.errors import WarpbankError, unknown
+from .._core import WarpbankError, unknown
 
 FLOATING = ("FLOAT", "DOUBLE")
 LOSSY = ("VORBIS", "OPUS", "MPEG_LAYER_III", "AAC")

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import WarpbankError
+from .._core import MOST_CHANNELS, WarpbankError
+from .reader import AudioFile
 
 LONGEST_S = 10
 MOST_SAMPLES = 2**25
-_MOST_CHANNELS = 32
 _LEAST_RATE, _MOST_RATE = 1000, 768_000
 _MOST_TAP = 1e6
 _PIECE = 2**15
@@ -29,11 +29,9 @@ class Impulse:
 @functools.lru_cache(maxsize=8)
 def _read(path: Path, _version: tuple[int, ...]) -> Impulse:
     """A header can state any length, so the limits are checked on what is decoded."""
-    from .reader import AudioFile  # its libraries are slow to import
-
     file = AudioFile(path, quiet=True)
-    if file.channels > _MOST_CHANNELS or not _LEAST_RATE <= file.sample_rate <= _MOST_RATE:
-        limits = f"up to {_MOST_CHANNELS} channels at {_LEAST_RATE} to {_MOST_RATE} Hz"
+    if file.channels > MOST_CHANNELS or not _LEAST_RATE <= file.sample_rate <= _MOST_RATE:
+        limits = f"up to {MOST_CHANNELS} channels at {_LEAST_RATE} to {_MOST_RATE} Hz"
         raise WarpbankError(f"{path} has {file.channels} at {file.sample_rate} Hz; an impulse response has {limits}")
     pieces, frames = [np.zeros((0, file.channels))], 0
     with contextlib.closing(file.blocks(_PIECE)) as blocks:

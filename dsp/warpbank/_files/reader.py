@@ -10,16 +10,19 @@ import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import TYPE_CHECKING, BinaryIO, Protocol
 
 import numpy as np
 
-from .._core.errors import WarpbankError, WarpbankWarning
+from .._core import WarpbankError, WarpbankWarning
 from .containers import riff
 from .decoding.decoder import CUT_SHORT, Block, Blocks, DecodeError, Decoder, NoSoundError, Track, TrackError
 from .decoding.sndfile_decoder import SndfileDecoder
 from .decoding.wav_decoder import WavDecoder
 from .speakers import trimmed
+
+if TYPE_CHECKING:
+    from .metadata.reading import Metadata
 
 __all__ = ["PIPE", "AudioFile", "Blocks", "Clip", "Source"]
 
@@ -182,6 +185,12 @@ class AudioFile:
 
         return lossy_bit_rate(self.stored, self.track)
 
+    def metadata(self) -> "Metadata":
+        """All that travels with the sound."""
+        from .metadata.reading import read_metadata  # mutagen is slow to import
+
+        return read_metadata(self)
+
     def _notify(self, problem: str) -> None:
         if (notice := f"{self.name} {problem}") not in self.notices:
             self.notices.append(notice)
@@ -208,3 +217,11 @@ class AudioFile:
                     waiting, count = [joined[whole:]], count - whole
         if count:
             yield self._finite(waiting)
+
+
+def check_has_sound(video: Path) -> None:
+    """Raises `NoSoundError`, or another `DecodeError` if it cannot be opened. Nothing is decoded."""
+    from .decoding.tracks import open_track  # slow to import
+
+    with open_track(video):
+        pass

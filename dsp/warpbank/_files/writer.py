@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._core.atomic import check_target, written_atomically
-from .._core.errors import WarpbankError
+from .._core import WarpbankError, check_target, written_atomically
 from .decoding.decoder import Block
 from .encoding.bit_rates import bit_rate_range
 from .encoding.quantiser import Coded, Quantiser

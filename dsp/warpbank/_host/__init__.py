@@ -1,9 +1,11 @@
 """Private: finding, compiling and running plugins."""
 
 from ..plugins._folders import plugin_files, user_folder
-from ..plugins._interface import MOST_CHANNELS, NATIVE_FORMATS, NativeInsert, Plugin
+from ..plugins._interface import NATIVE_FORMATS, NativeInsert, Plugin
+from ..plugins.align import Align
 from ..plugins.eq import Eq
 from ..plugins.hearing import Hearing
+from ..plugins.iir import Iir, checked_poles
 from ..plugins.peq import Filter, Filters
 from . import registry
 from .band_plugins import GainInstance, PluginGroup, grouped, run_gain_plugins, run_signal_plugins
@@ -15,20 +17,22 @@ from .plugin_design import PluginDesign
 from .registry import find_plugin, plugin_origins, standing_in
 
 __all__ = [
-    "MOST_CHANNELS",
     "MOST_FAULTS",
     "NATIVE_FORMATS",
+    "Align",
     "Eq",
     "Filter",
     "Filters",
     "GainInstance",
     "Hearing",
+    "Iir",
     "InsertInstance",
     "NativeInsert",
     "Plugin",
     "PluginDesign",
     "PluginGroup",
     "PluginInstance",
+    "checked_poles",
     "describe",
     "describe_all",
     "explained",

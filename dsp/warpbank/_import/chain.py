@@ -5,9 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from .._core import Param, WarpbankError, checked_settings, declared
-from .._host import Eq, Filter
-from ..plugins.align import Align
-from ..plugins.iir import Iir, checked_poles
+from .._host import Align, Eq, Filter, Iir, checked_poles
 from .reading import Table, counted
 
 _FILTERS_A_PLUGIN = 128

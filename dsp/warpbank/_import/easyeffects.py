@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .._core import WarpbankError, unknown
-from .._files.impulse import read_impulse
+from .._files import read_impulse
 from .chain import Chain, Channels, Group, summary
 from .documents import Node
 from .impulse import convolver

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._analysis import linear_part
-from .._core import sample_curve
 from .._presets import FORMAT, Preset
+from ..design import sample_curve
 from .reading import Reading
 
 _BANK = {"kind": "warped-fir", "phase": "minimum"}  # no latency, and no ringing ahead of a transient

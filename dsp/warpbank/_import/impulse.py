@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .._core import WarpbankError
-from .._files.impulse import Impulse, read_impulse
+from .._files import Impulse, read_impulse
 from .reading import Imported, Reading, Table, counted
 
 _MARKS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"OggS", b"caff", b".snd")

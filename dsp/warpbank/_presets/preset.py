@@ -19,7 +19,7 @@ _MOST_PLUGINS = 256
 
 
 @dataclass(frozen=True)
-class Part:
+class Settings:
     """A bank or a plugin, with every one of its settings."""
 
     kind: str
@@ -115,17 +115,17 @@ def _table(value: Any, path: str) -> dict[str, Any]:
     return dict(value)
 
 
-def _bank(table: Any) -> Part:
+def _bank(table: Any) -> Settings:
     given = respelled(_table(table, "bank"), ["kind"])
     kind = str(given.pop("kind", "warped")).lower()
     if kind not in BANKS:
         raise unknown("bank.kind", kind, BANKS)
     settings = _settings(BANKS[kind], given, "bank")
     BANKS[kind].check(settings)
-    return Part(kind, settings)
+    return Settings(kind, settings)
 
 
-def _plugin(table: Any, path: str, bank: Part) -> Part:
+def _plugin(table: Any, path: str, bank: Settings) -> Settings:
     given = respelled(_table(table, path), ["type"])
     if "type" not in given:
         raise WarpbankError(f'{path} needs a type, such as type = "eq"')
@@ -137,7 +137,7 @@ def _plugin(table: Any, path: str, bank: Part) -> Part:
     settings = _settings(kind, given, path)
     if issubclass(kind, SignalPlugin) and settings["enabled"] and not BANKS[bank.kind].has_subbands:
         raise WarpbankError(f"{path}: {name} works on subband signals, which {bank.kind} lacks; use bank.kind 'warped'")
-    return Part(name, settings)
+    return Settings(name, settings)
 
 
 def as_data(preset: Preset) -> dict[str, Any]:
@@ -153,9 +153,9 @@ def as_data(preset: Preset) -> dict[str, Any]:
 def with_paths(preset: Preset, convert: Callable[[str], str]) -> Preset:
     """A copy, with the path of each file that it names converted."""
 
-    def converted(part: Part) -> Part:
+    def converted(part: Settings) -> Settings:
         keys = declared(find_plugin(part.kind), FilePath)
-        return Part(part.kind, {k: convert(v) if k in keys and v else v for k, v in part.settings.items()})
+        return Settings(part.kind, {k: convert(v) if k in keys and v else v for k, v in part.settings.items()})
 
     result = copy.copy(preset)
     result._plugins = tuple(map(converted, preset._plugins))

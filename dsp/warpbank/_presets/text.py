@@ -13,7 +13,7 @@ from tomlkit.items import AoT
 from .._core import Param, WarpbankError, declared, is_list
 from .._host import find_plugin
 from ..banks import BANKS
-from .preset import FORMAT, Part, Preset, as_data
+from .preset import FORMAT, Preset, Settings, as_data
 
 _HEADER = re.compile(r"\s*(?:\[\s*(bank)\s*\]|\[\[\s*(plugins)\s*\]\])", re.IGNORECASE)
 _LONGEST_ROW = 100
@@ -73,7 +73,7 @@ def _edit(table: Any, wanted: Mapping[str, Any], implied: Mapping[str, Any]) -> 
             _put(table, spellings.get(key.lower(), key), _plain(value))
 
 
-def _edit_part(table: Any, name_key: str, owner: type, new: Part, old: Part | None) -> None:
+def _edit_part(table: Any, name_key: str, owner: type, new: Settings, old: Settings | None) -> None:
     implied = {key: param.default for key, param in declared(owner, Param).items()}
     written = {key.lower() for key in table}
     if old is not None:
@@ -95,9 +95,9 @@ def _sections(text: str) -> list[tuple[str, str]]:
     return [(kind, "\n".join(lines).strip("\n") + "\n") for kind, lines in sections]
 
 
-def _plugin_sections(preset: Preset, earlier: list[tuple[Part, str]]) -> list[str]:
+def _plugin_sections(preset: Preset, earlier: list[tuple[Settings, str]]) -> list[str]:
     """Each plugin takes over the section of an equal one, or else of the next of its type."""
-    found: dict[int, tuple[Part, str]] = {}
+    found: dict[int, tuple[Settings, str]] = {}
     for exact in (True, False):
         for index, new in enumerate(preset._plugins):
             alike = (pair for pair in earlier if (pair[0] == new if exact else pair[0].kind == new.kind))

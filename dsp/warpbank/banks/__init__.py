@@ -8,12 +8,11 @@ from .multirate_family import MultirateFamily
 from .unpaired import UnpairedAnalysis
 from .warp_setting import WarpParam, is_unpaired
 from .warped import WarpedBank
-from .warped_family import LARGEST_POLE, WarpedFamily
+from .warped_family import WarpedFamily
 from .warped_fir import WarpedFirBank
 
 __all__ = [
     "BANKS",
-    "LARGEST_POLE",
     "Bands",
     "Bank",
     "CosineBank",

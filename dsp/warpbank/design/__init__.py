@@ -4,6 +4,7 @@ from . import compensators, cosine, fir, nth_band, qmf, warp_fit
 from .compensators import chain_memory
 from .cosine import stop_edges
 from .curves import sample_curve
+from .impulse import resampled_responses, spectra_at
 from .partitions import LARGEST_DENOMINATOR, fault, lower_edges, nearest_feasible
 from .prototype import design_prototype
 from .spectrum import fir_gain, spectrum_db
@@ -30,8 +31,10 @@ __all__ = [
     "nth_band",
     "published_cost",
     "qmf",
+    "resampled_responses",
     "sample_curve",
     "section_cost",
+    "spectra_at",
     "spectrum_db",
     "stop_edges",
     "structure_cost",

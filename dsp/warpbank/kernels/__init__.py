@@ -4,6 +4,7 @@ from .allpass_chain import AllpassChain
 from .band_data import LEAST_GAIN_DB, MOST_GAIN_DB, BandData, BankKernels
 from .branches import Branches
 from .compensator import LongFir, SparseCascade
+from .convolution import Partitions, end_block, partitioned, sum_head
 from .front_end import FrontEnd
 from .lines import Line
 from .loudness import Matcher, k_weighting, match_loudness
@@ -33,6 +34,7 @@ __all__ = [
     "LongFir",
     "Matcher",
     "MultirateBank",
+    "Partitions",
     "Ring",
     "RingOut",
     "SafetyLimiter",
@@ -45,14 +47,17 @@ __all__ = [
     "add_ringing",
     "aim",
     "delay_block",
+    "end_block",
     "jump",
     "k_weighting",
     "match_loudness",
+    "partitioned",
     "read_block",
     "remember",
     "restart",
     "run_safety_limiter",
     "slope",
     "step",
+    "sum_head",
     "write_block",
 ]

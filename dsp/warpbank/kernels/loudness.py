@@ -11,8 +11,7 @@ import math
 
 import numpy as np
 
-from .._jit.compiler import helper
-from .._jit.structs import Doubles2, Floats2, Shared, Struct, aligned, zeros
+from .._jit import Doubles2, Floats2, Shared, Struct, aligned, helper, zeros
 from .smoother import Smoother, aim, step
 
 _AVERAGE_S = 8.0  # T

@@ -9,8 +9,7 @@ full-scale square wave. With no look-ahead it adds no delay.
 
 import numpy as np
 
-from .._jit.compiler import helper
-from .._jit.structs import Floats2, Shared, Struct
+from .._jit import Floats2, Shared, Struct, helper
 
 _HOLD_S = 0.025  # half a period of 20 Hz
 _RELEASE_DB_PER_S = 200.0

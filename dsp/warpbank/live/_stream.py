@@ -8,10 +8,9 @@ import warnings
 from pathlib import Path
 from typing import Any, Self
 
-from .._core.errors import WarpbankError, WarpbankWarning
-from .._files.reader import AudioFile
-from .._presets.files import PresetLike, load_preset
-from .._presets.preset import Preset
+from .._core import WarpbankError, WarpbankWarning
+from .._files import AudioFile
+from .._presets import Preset, PresetLike, load_preset
 from ._playback import Device, Devices, Player, list_devices, rescan
 
 _POLL_S = 0.02

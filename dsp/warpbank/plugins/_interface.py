@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overloa
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core import MOST_CHANNELS as MOST_CHANNELS
-from .._core import Choice, Param, Range, Toggle, is_list, within
+from .._core import MOST_CHANNELS, Choice, Param, Range, Toggle, is_list, within
 from ._arrays import Doubles, Floats
 
 NATIVE_FORMATS = ("clap", "ladspa")

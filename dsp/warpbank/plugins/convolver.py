@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import FilePath, WarpbankError
-from .._files.impulse import MOST_SAMPLES, Impulse, read_impulse
+from .._files import MOST_SAMPLES, Impulse, read_impulse
 from .._jit import BLOCK, LANES, copy
-from ..design.impulse import resampled_responses, spectra_at
-from ..kernels.convolution import Partitions, end_block, partitioned, sum_head
+from ..design import resampled_responses, spectra_at
+from ..kernels import Partitions, end_block, partitioned, sum_head
 from . import Choice, Constant, InsertPlugin, Number, NumberOr, ScalarState, State
 from ._arrays import Doubles, Floats
 

@@ -7,8 +7,8 @@ from typing import Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QPushButton, QToolButton, QWidget
 
-from warpbank._core.params import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, checked_settings
-from warpbank.plugins.peq import Filter, Filters
+from warpbank._core import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, checked_settings
+from warpbank._host import Filter, Filters
 
 from ...typed_values import as_typed, typed_value
 from ..signals import signal

@@ -7,7 +7,8 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 
-from warpbank._core.params import PointList, sample_curve
+from warpbank._core import PointList
+from warpbank.design import sample_curve
 
 from ..signals import signal
 from ..theme import Theme

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from warpbank.banks.warped_family import LARGEST_POLE
-from warpbank.design.warp import Warp
+from warpbank.design import LARGEST_POLE, Warp
 
 from ..signals import signal
 from ..theme import Theme

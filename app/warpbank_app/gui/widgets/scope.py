@@ -9,7 +9,7 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
-from warpbank.design.spectrum import spectrum_db
+from warpbank.design import spectrum_db
 from warpbank.live._playback import LiveEngine
 
 from ...session import Measurement

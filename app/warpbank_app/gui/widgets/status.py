@@ -3,7 +3,7 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
 
-from warpbank._core.notices import Notice
+from warpbank._core import Notice
 
 from ...session import Measurement, Snapshot, Status
 from .basics import column, named, plain_tip, row, sentence, text_label

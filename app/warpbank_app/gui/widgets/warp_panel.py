@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from PyQt6.QtWidgets import QGroupBox, QLabel, QPushButton, QWidget
 
-from warpbank.banks.warped_family import LARGEST_POLE, WarpedFamily
+from warpbank.banks import WarpedFamily
+from warpbank.design import LARGEST_POLE
 
 from ...session import Measurement, Session, Snapshot
 from .basics import Combo, Plot, column, log_ticks, named, row

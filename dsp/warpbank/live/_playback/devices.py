@@ -9,7 +9,7 @@ import threading
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError
 from .jack_watch import JackWatch
 
 Direction = Literal["input", "output"]

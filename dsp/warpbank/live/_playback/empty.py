@@ -2,9 +2,8 @@
 
 from numba import types
 
-from ..._jit.compiler import kernel
-from ..._jit.dispatch import entry_point
-from ..._presets.preset import Preset
+from ..._jit import entry_point, kernel
+from ..._presets import Preset
 from .devices import Device
 from .live_block import Live, count_call
 from .live_engine import LiveEngine

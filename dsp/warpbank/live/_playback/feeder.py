@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from ..._files.reader import Blocks, Source
+from ..._files import Blocks, Source
 from .live_block import NEVER, Live
 
 _POLL_S = 0.02

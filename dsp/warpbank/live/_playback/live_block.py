@@ -2,17 +2,35 @@
 the volume, and sleep while the input is silent.
 """
 
-from ..._engine.signal_path import SignalPath, clean, deinterleave, interleave
-from ..._engine.slot import Slot, run_slot
-from ..._jit.compiler import helper, kernel
-from ..._jit.denormals import flush_denormals, set_float_mode
-from ..._jit.memory import copy, floats_at
-from ..._jit.structs import Floats2, Shared, Struct, zeros
-from ..._jit.vector import BLOCK
-from ...kernels.loudness import Matcher, match_loudness
-from ...kernels.ring import Delay, Ring, delay_block, read_block, write_block
-from ...kernels.safety_limiter import SafetyLimiter, run_safety_limiter
-from ...kernels.smoother import Smoother, aim, jump, step
+from ..._engine import SignalPath, Slot, clean, deinterleave, interleave, run_slot
+from ..._jit import (
+    BLOCK,
+    Floats2,
+    Shared,
+    Struct,
+    copy,
+    floats_at,
+    flush_denormals,
+    helper,
+    kernel,
+    set_float_mode,
+    zeros,
+)
+from ...kernels import (
+    Delay,
+    Matcher,
+    Ring,
+    SafetyLimiter,
+    Smoother,
+    aim,
+    delay_block,
+    jump,
+    match_loudness,
+    read_block,
+    run_safety_limiter,
+    step,
+    write_block,
+)
 
 NEVER = 2**62
 _FADE_S = 0.01

@@ -9,15 +9,12 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from ..._core.notices import Notice, NoticeKind
-from ..._engine.engine import Engine
-from ..._engine.signal_path import process
-from ..._engine.slot import Stage
-from ..._files.loudness import LoudnessMeter
-from ..._jit.dispatch import entry_point
-from ..._presets.preset import Preset
-from ...kernels.ring import Delay
-from ...kernels.smoother import jump
+from ..._analysis import LoudnessMeter
+from ..._core import Notice, NoticeKind
+from ..._engine import Engine, Stage, process
+from ..._jit import entry_point
+from ..._presets import Preset
+from ...kernels import Delay, jump
 from .live_block import NEVER, Live, run_delay, run_live
 
 _LEAST_QUIET_S = 2.0  # a plugin need not declare a gap before an echo

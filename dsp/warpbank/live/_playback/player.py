@@ -8,11 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from ..._core.notices import Notice, NoticeKind
-from ..._engine.engine import LEAST_RATE, MOST_RATE
-from ..._files.reader import Source
-from ..._presets.preset import Preset
-from ...plugins._interface import MOST_CHANNELS
+from ..._core import LEAST_RATE, MOST_CHANNELS, MOST_RATE, Notice, NoticeKind
+from ..._files import Source
+from ..._presets import Preset
 from .devices import Device, DeviceLostError, Direction, accepts_rate, find_both, find_device, is_alias, is_sound_server
 from .feeder import Feeder
 from .live_engine import LiveEngine

@@ -6,12 +6,8 @@ from typing import Any
 
 from numba import types
 
-from ..._core.errors import WarpbankError
-from ..._jit.compiler import c_function
-from ..._jit.dispatch import call
-from ..._jit.memory import floats_at
-from ..._jit.stopwatch import Stopwatch, now_ns
-from ..._jit.structs import Shared, Struct, at
+from ..._core import WarpbankError
+from ..._jit import Shared, Stopwatch, Struct, at, c_function, call, floats_at, now_ns
 from .devices import Device, host_settings, is_sound_server, open_streams, sounddevice
 from .live_engine import LiveEngine
 

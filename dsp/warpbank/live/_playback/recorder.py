@@ -4,8 +4,8 @@ import contextlib
 import threading
 from pathlib import Path
 
-from ..._files.writer import audio_writer
-from ...kernels.ring import Ring
+from ..._files import audio_writer
+from ...kernels import Ring
 
 _POLL_S = 0.1
 

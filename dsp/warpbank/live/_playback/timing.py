@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._presets.preset import Preset
+from ..._presets import Preset
 from .live_block import run_live
 from .live_engine import LiveEngine
 

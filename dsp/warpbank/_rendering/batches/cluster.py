@@ -8,8 +8,7 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..._core.atomic import remove_leftovers, temporary_name
-from ..._core.errors import WarpbankError
+from ..._core import WarpbankError, remove_leftovers, temporary_name
 from ...plugins import add_folder
 from .plan import Job, Outcome, Recipe
 

@@ -9,14 +9,11 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from .._core.errors import WarpbankError
-from .._engine.engine import Engine
-from .._engine.processor import without_latency
-from .._presets.preset import Preset
-from .decoding.decoder import Block
-from .loudness import LoudnessMeter
-from .reader import PIPE, AudioFile
-from .writer import Destination, Writer
+from .._analysis import LoudnessMeter
+from .._core import WarpbankError
+from .._engine import Engine, without_latency
+from .._files import PIPE, AudioFile, Block, Destination, Writer
+from .._presets import Preset
 
 DEFAULT_CEILING_DB = -1.0
 _FRAMES_A_READ = 32_768

@@ -4,13 +4,11 @@ import os
 import warnings
 from collections.abc import Callable
 
-from .._core.atomic import remove_leftovers
-from .._core.errors import WarpbankError, WarpbankWarning
-from .._presets.files import PresetLike, load_preset
-from . import render
-from .formats import extension_of
+from .._core import WarpbankError, WarpbankWarning, remove_leftovers
+from .._files import PIPE, extension_of
+from .._presets import PresetLike, load_preset
 from .options import Options, path_of
-from .reader import PIPE
+from .render import render_source
 
 
 def render_file(
@@ -79,7 +77,7 @@ def render_file(
     path = path_of(target)
     if path != PIPE and options.format not in (None, extension_of(path).lower()):
         raise WarpbankError(f"the extension of {path} chooses its format; leave out format")
-    notices = render.render_file(path_of(source), path, load_preset(preset), progress=progress, options=options)
+    notices = render_source(path_of(source), path, load_preset(preset), progress=progress, options=options)
     remove_leftovers([path])
     for notice in notices:
         warnings.warn(notice, WarpbankWarning, stacklevel=2)

@@ -5,11 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._core.errors import WarpbankError
-from .._core.params import within
-from .decoding.decoder import Track
-from .formats import choose_format
-from .reader import PIPE
+from .._core import WarpbankError, within
+from .._files import PIPE, Track, choose_format
 
 PEAK_RANGE_DB = (-100, 0)
 LOUDNESS_RANGE_LUFS = (-70, 0)

@@ -8,18 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._core.errors import WarpbankError
-from .._core.notices import Notice
-from .._engine.engine import Engine
-from .._engine.processor import run, without_latency
-from .._presets.preset import Preset
-from .decoding.decoder import Block
-from .formats import BITS, LOSSY, depth_of
+from .._core import Notice, WarpbankError
+from .._engine import Engine, run, without_latency
+from .._files import BITS, LOSSY, PIPE, AudioFile, Block, Destination, Source, Writer, depth_of
+from .._presets import Preset
 from .levels import Goal, Leveller
 from .memory import explaining_lack_of_memory
 from .options import Options, bits_a_second
-from .reader import PIPE, AudioFile, Source
-from .writer import Destination, Writer
 
 _FRAMES_A_READ = 32_768
 _FRAMES_A_PIPE_READ = 4096
@@ -80,9 +75,7 @@ def _carry_metadata(destination: Destination, file: AudioFile | None, options: O
     """Says what is lost, or refuses to lose it from the only copy."""
     lost, changes = [] if destination.keeps_layout else ["loudspeaker layout"], []
     if file:
-        from .metadata.reading import read_metadata  # mutagen is slow to import
-
-        metadata = read_metadata(file)
+        metadata = file.metadata()
         if not options.no_tags:
             cargo = destination.carry(metadata)
             lost, changes = lost + cargo.lost, cargo.changes
@@ -157,7 +150,7 @@ def _render(
     return [*(file.notices if file else []), *engine.all_notices(), *notices, *_clipping(writer, destination.name)]
 
 
-def render_file(
+def render_source(
     source: Path | Source,
     target: Path,
     preset: Preset,

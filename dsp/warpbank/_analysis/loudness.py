@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.loudness import k_weighting
-from .decoding.decoder import Block
-from .speakers import LFE, SIDE, SURROUND, USUAL_MASKS, places
+from .._files import LFE, SIDE, SURROUND, USUAL_MASKS, Block, places
+from ..kernels import k_weighting
 
 _OFFSET_DB = -0.691
 _GATE_LUFS = -70.0

@@ -4,7 +4,7 @@ import contextlib
 import errno
 from collections.abc import Iterator
 
-from .._core.errors import WarpbankError
+from .._core import WarpbankError
 
 CURE = "close other programs, or choose a smaller bank, fewer plugins or fewer --jobs"
 # A library that cannot be loaded, or a thread that cannot be given a stack, says it only in words.

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from ..._core.atomic import remove_leftovers
+from ..._core import remove_leftovers
 from ..memory import CURE, explaining_lack_of_memory, is_lack_of_memory
 from .plan import Job, Outcome, Recipe
 

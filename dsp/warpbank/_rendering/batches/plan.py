@@ -7,14 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..._core.errors import WarpbankError
-from ..._presets.preset import Preset
-from ...plugins._interface import NATIVE_FORMATS
-from ..decoding.decoder import DecodeError, NoSoundError
-from ..formats import extension_of, extensions
+from ..._core import WarpbankError
+from ..._files import PIPE, DecodeError, NoSoundError, check_has_sound, extension_of, extensions
+from ..._host import NATIVE_FORMATS
+from ..._presets import Preset
 from ..options import Options
-from ..reader import PIPE
-from ..render import render_file
+from ..render import render_source
 
 # These can be read but not written, and become FLAC.
 _READ_ONLY = "aac ac3 alac amb amr ape dff dsf dts eac3 m4r mka mlp mp2 mpc paf sds shn spx tak thd tta weba wma wv"
@@ -55,7 +53,7 @@ class Recipe:
     def run(self, job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
         try:
             job.target.parent.mkdir(parents=True, exist_ok=True)
-            notices = render_file(job.source, job.target, self.preset, progress=progress, options=self.options)
+            notices = render_source(job.source, job.target, self.preset, progress=progress, options=self.options)
         except WarpbankError as error:
             return Outcome(job, "failed", str(error))
         except OSError as error:
@@ -77,13 +75,11 @@ def _is_audio(path: Path, known: set[str]) -> bool:
     extension = extension_of(path).lower()
     if path.is_fifo() or extension not in _VIDEO.split():
         return extension in known and not path.is_fifo()
-    from ..decoding.tracks import open_track  # slow to import
-
     try:
-        with open_track(path):
-            return True
+        check_has_sound(path)
     except DecodeError as error:
         return not isinstance(error, NoSoundError) and extension not in _ALSO_SOURCE_CODE
+    return True
 
 
 def _walk(folder: Path, out_dir: Path, batch: Batch) -> Iterator[Path]:

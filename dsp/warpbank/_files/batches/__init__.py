@@ -1,1 +1,0 @@
-"""Private: rendering many files, on this machine or on a cluster."""
