@@ -1,6 +1,5 @@
 import json
 import os
-import re
 import shutil
 import signal
 import sys
@@ -16,7 +15,6 @@ from tests.support.programs import WARPBANK, finish, start
 from tests.support.stage import x_server
 
 TESTS = Path(__file__).parent
-_POSIX_MODULE = re.compile(r"test_\w+\.py:\d+: in <module>\s+import (fcntl|pty|pwd|resource|termios)\s+E ")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -56,14 +54,6 @@ def pytest_runtest_makereport(item, call):
     report = yield
     if name := _lacking_here(call):
         report.outcome, report.longrepr = "skipped", (str(item.path), 0, f"Windows has no {name}")
-    return report
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_make_collect_report(collector):
-    report = yield
-    if sys.platform == "win32" and report.failed and (found := _POSIX_MODULE.search(str(report.longrepr))):
-        report.outcome, report.longrepr = "skipped", (str(collector.path), 0, f"Windows has no {found[1]}")
     return report
 
 

@@ -1,4 +1,3 @@
-import resource
 import signal
 import time
 
@@ -72,6 +71,7 @@ def test_a_file_can_be_rendered_onto_itself_with_force(song):
 
 
 def test_a_full_disk_leaves_the_old_output(song):
+    resource = pytest.importorskip("resource")
     assert main(["render", "in.wav", "out.wav"]) == 0
     old = (song.parent / "out.wav").read_bytes()
 

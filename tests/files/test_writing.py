@@ -1,5 +1,4 @@
 import io
-import resource
 import struct
 import subprocess
 from pathlib import Path
@@ -202,6 +201,7 @@ def test_what_an_encoder_cannot_take_is_refused(name, rate, channels, cause):
 def test_a_disk_that_fills_early_or_at_the_very_end(name, share):
     clip, flat = Clip(SOUND, RATE), load_preset("flat")
     render_source(clip, Path(name), flat)
+    resource = pytest.importorskip("resource")
     old, limits = Path(name).read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(share * len(old)), limits[1]))
     try:
