@@ -15,7 +15,8 @@ from tests.support.signals import RATE
 from warpbank._core.notices import NoticeKind
 from warpbank.live._playback import Devices, Player, devices, find_device
 from warpbank.live._playback.live_block import run_live
-from warpbank.live._playback.server_watch import Endpoint, was_forced
+from warpbank.live._playback.server_watch import objection
+from warpbank.live._server import Endpoint, View
 from warpbank_app.session import FLAT, INPUT, Transport
 
 MME, WASAPI = "MME", "Windows WASAPI"
@@ -132,18 +133,13 @@ def test_a_lost_device_is_not_replaced_by_the_default_or_by_a_like_name(portaudi
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "unplugged", "forced"),
-    [
-        ("headphones", "speaker", "headphones", True),
-        ("headphones", "speaker", "", False),
-        ("speaker", "headphones", "speaker", False),
-        ("headphones", "headphones", "speaker", False),
-    ],
+    ("port", "unplugged", "fault"),
+    [("headphones", False, ""), ("headphones", True, "has gone"), ("speaker", False, "given way to 'speaker'")],
 )
-def test_a_card_that_switches_to_its_loudspeakers_counts_as_lost(old, new, unplugged, forced):
-    ports = [SimpleNamespace(name=n, available="no" if n == unplugged else "yes") for n in ("headphones", "speaker")]
-    card = SimpleNamespace(name="card", port_list=ports)
-    assert was_forced(Endpoint("card", old, ""), Endpoint("card", new, ""), [card]) == forced
+def test_a_card_that_switches_to_its_loudspeakers_counts_as_lost(port, unplugged, fault):
+    view = View(True, "card", "", (Endpoint("card", "Card", port, port, unplugged=unplugged),), ())
+    found = objection(view, {"output": Endpoint("card", "Card", "headphones", "headphones")})
+    assert (fault in found, bool(found)) == (True, bool(fault))
 
 
 def test_a_stream_names_its_misuse(portaudio, tmp_path):

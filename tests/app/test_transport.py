@@ -11,6 +11,7 @@ import soundfile
 
 import warpbank
 from tests.conftest import require
+from tests.support.pipewire_server import wait_until
 from tests.support.programs import WARPBANK, finish, script, start
 from tests.support.pulse_server import pulseaudio
 from tests.support.signals import RATE, click_db, tone
@@ -111,6 +112,7 @@ PLUG_IN = ["load-module", "module-null-sink", "sink_name=phones", "norewinds=1"]
 
 
 def plug_in_headphones(env):
+    finish(start(["pactl", "set-default-source", "loop.monitor"], env))  # or the listener would go with the default
     module = finish(start(["pactl", *PLUG_IN], env))[0].strip()
     finish(start(["pactl", "set-default-sink", "phones"], env))
     return module
@@ -144,8 +146,7 @@ def test_loudspeakers_never_take_over_and_the_headphones_play_on_when_back(pulse
     before, message, lost, back = out.splitlines()
     assert (before, lost, back) == ("playing", "silent", "playing")
     assert "has gone" in message
-    print(f"{1000 * np.count_nonzero(y) / RATE:.0f} ms reached the loudspeakers")
-    assert np.count_nonzero(y) < 0.1 * RATE
+    assert not y.any()
 
 
 @pytest.mark.alone
@@ -156,9 +157,9 @@ def test_live_follows_a_move_that_was_asked_for_and_ends_at_one_that_was_not(pul
         assert any("playing" in line for line in process.stderr)
         time.sleep(0.5)
         module = plug_in_headphones(pulse)
-        time.sleep(0.5)
-        assert process.poll() is None
+        assert any("goes on at" in line for line in process.stderr)
+        wait_until(lambda: not heard()[-RATE // 10 :].any())
         so_far = len(heard())
         finish(start(["pactl", "unload-module", module], pulse))
         assert "has gone" in finish(process, status=1, timeout=20)[1]
-        assert np.count_nonzero(heard()[so_far:]) < 0.1 * RATE
+        assert not heard()[so_far:].any()

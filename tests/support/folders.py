@@ -28,6 +28,7 @@ def own_folders(home):
 def move_into(home):
     """For this process and those that it starts. An old platformdirs ignores the variables, hence the check."""
     os.environ.update(own_folders(home), WARPBANK_CACHE_DIR=kernel_cache())
+    os.environ.update(PULSE_SERVER=f"unix:{home}/none", PIPEWIRE_REMOTE=f"{home}/none")  # not the user's sound server
     os.environ.pop("WARPBANK_PLUGIN_PATH", None)
     for find in (platformdirs.user_config_path, platformdirs.user_data_path, platformdirs.user_cache_path):
         if not (found := find("warpbank")).is_relative_to(home):

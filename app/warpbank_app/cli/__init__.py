@@ -1,11 +1,13 @@
 """The `warpbank` command."""
 
+import argparse
 import gc
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 from warpbank import WarpbankError, WarpbankWarning
 from warpbank._core import reporting_to
@@ -31,6 +33,15 @@ def _collect_from_here() -> None:
     gc.enable()
 
 
+def _showing_compilation(arguments: argparse.Namespace) -> AbstractContextManager[object]:
+    """A command that `is_light` compiles nothing, and is spared the import of Numba."""
+    if getattr(arguments, "is_light", False):
+        return nullcontext()
+    from .compiling import showing_compilation
+
+    return showing_compilation()
+
+
 def main(argv: Sequence[str] | None = None, loaded: Callable[[], None] = lambda: None) -> int:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind, so that files are tidied
     try:
@@ -38,10 +49,8 @@ def main(argv: Sequence[str] | None = None, loaded: Callable[[], None] = lambda:
             warnings.simplefilter("always", WarpbankWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
             arguments = parse(sys.argv[1:] if argv is None else list(argv))
-            from .compiling import showing_compilation  # only now, since it imports Numba
-
-            loaded()
-            with showing_compilation():
+            with _showing_compilation(arguments):
+                loaded()
                 status = arguments.run(arguments)
             sys.stdout.flush()
             return int(status or 0)

@@ -4,7 +4,7 @@ import argparse
 import dataclasses
 import json
 
-from warpbank.live._playback import list_devices
+from warpbank.live._playback import Device, list_devices
 
 from . import options
 from .terminal import say, show_table
@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     devices = list_devices()
     if arguments.json:
-        print(json.dumps([dataclasses.asdict(device) for device in devices]))
+        names = [field.name for field in dataclasses.fields(Device)]
+        print(json.dumps([{name: getattr(device, name) for name in names} for device in devices]))
     elif not devices:
         say("no sound device was found")
     else:

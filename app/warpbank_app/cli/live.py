@@ -3,18 +3,22 @@
 import argparse
 import functools
 import json
+import math
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from warpbank import Preset
+from warpbank import Preset, WarpbankError
 from warpbank._files import AudioFile
-from warpbank.live._playback import Devices, Player
+from warpbank.live._playback import PIPEWIRE, DeviceLostError, Devices, Player
 
 from ..remote.server import RemoteControl, add_osc
 from ..session import INPUT, Recording, Session, Transport
 from . import options
 from .terminal import say, show
+
+CHANNEL = options.number(int, 1, 64)
 
 
 def play_to_end(
@@ -25,17 +29,31 @@ def play_to_end(
     recording: Recording | None = None,
     attached: Callable[[Session], AbstractContextManager[object]] = nullcontext,
 ) -> None:
-    """Run a session on this thread, so that Ctrl-C can interrupt it anywhere. Its first error ends it."""
+    """Run a session on this thread, so that Ctrl-C can interrupt it anywhere. Its first error ends it.
+
+    On PipeWire, where devices come and go and the server is restarted, it waits for one that is lost.
+    """
     session, errors = Session(preset, transport), list[Exception]()
-    session.failed.connect(errors.append)
+
+    def fail(error: Exception) -> None:
+        if isinstance(error, DeviceLostError) and transport.waiting:
+            say(f"note: {error}")
+        else:
+            errors.append(error)
+
+    session.failed.connect(fail)
+    transport.started.connect(lambda player: setattr(transport, "waits_for_device", player.output.host_api == PIPEWIRE))
     session.noticed.connect(lambda notice: say(f"note: {notice}"))
     transport.started.connect(started)
     try:
         with attached(session):
             session.play(seconds, recording)
             session.step()
-            while transport.player and not errors:
+            deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+            while (transport.player or transport.waiting) and not errors:
                 session.step()
+                if transport.waiting and time.monotonic() > deadline:
+                    raise DeviceLostError("the time was up before the sound device came back; connect it again")
     finally:
         session.close()
         if errors:
@@ -46,6 +64,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group()
     source.add_argument("--file", type=Path, metavar="F", help="play this file")
     source.add_argument("--input", metavar="DEV", help="the input device; use headphones with a microphone")
+    parser.add_argument(
+        "--input-channel", type=CHANNEL, metavar="N", help="hear only this input, from 1, on both sides"
+    )
     options.add_output_device(parser)
     options.add_preset(parser)
     parser.add_argument("--seconds", type=options.number(float, 0, 10**9), metavar="S", help="stop after this long")
@@ -57,7 +78,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     preset = options.chosen_preset(arguments)
-    transport, players = Transport(Devices(arguments.input, arguments.output, arguments.rate, arguments.block)), []
+    if arguments.file and arguments.input_channel:
+        raise WarpbankError("--input-channel is for an input device; leave it out with --file")
+    devices = Devices(
+        arguments.input, arguments.output, arguments.rate, arguments.block, input_channel=arguments.input_channel
+    )
+    transport, players = Transport(devices), []
     if arguments.file:
         transport.choose(f"file:{arguments.file}", AudioFile(arguments.file, quiet=True))
     else:

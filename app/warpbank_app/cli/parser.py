@@ -12,6 +12,7 @@ from .wildcards import expand_inputs
 _COMMANDS = {
     "gui": "open the window (the default)",
     "live": "play a file or an input device through a preset",
+    "system": "send all of the desktop's sound through a preset, and clean a microphone",
     "render": "process a file into another",
     "ctl": "control a running system, live or window",
     "demo": "play a synthesised sound before and after a preset",

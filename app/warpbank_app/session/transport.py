@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from warpbank import Preset, WarpbankError
 from warpbank._core import Notice, NoticeKind, unknown
 from warpbank._files import AudioFile, Source
-from warpbank.live._playback import Connection, DeviceLostError, Devices, Listening, Player, find_device, rescan
+from warpbank.live._playback import DeviceLostError, Devices, Listening, Player, ServerDevice, find_device, rescan
 
 from ..sounds import SOUNDS, synthesise
 from .events import Event
 
 INPUT = "input:"
-_RETRY_S = 1.0
+_RETRY_S = 0.5
 _MUTED = "the input is muted, because a microphone near a speaker howls. Put on headphones, then unmute"
 
 
@@ -47,6 +47,7 @@ class Status:
     dropouts: int
     delay_s: float = 0.0  # from input to output, with the devices' own as far as they tell it
     asleep: bool = False  # the input has been silent for so long that the chain rests
+    routed: bool = False  # the desktop's sound plays, and not the source
 
 
 class Transport:
@@ -63,16 +64,18 @@ class Transport:
     ) -> None:
         """With `loop` None a source plays once, exactly as it is, and cannot be sought."""
         self.devices, self.loop, self.listening = devices, loop, listening or Listening()
-        self._mutes_input, self._waits_for_device = mutes_input, waits_for_device
+        self._mutes_input, self.waits_for_device = mutes_input, waits_for_device
         self.chosen = Event[str]()
         self.devices_chosen = Event[Devices]()
         self.started = Event[Player]()
         self.noticed = Event[Notice]()
+        self.reclaimed = Event[None]()
         self.address = ""
         self.source: Source | None = None
         self.player: Player | None = None
         self._position_s = 0.0
-        self._lost: Connection | None = None
+        self.routed = False
+        self._lost: Player | None = None
         self._tried_at = 0.0
         self._told = 0
 
@@ -87,32 +90,31 @@ class Transport:
 
     def use_devices(self, devices: Devices) -> None:
         """From the next `play` on."""
-        self.devices, self._lost = devices, None
+        self.devices = devices
+        self._give_up_waiting()
         self.devices_chosen.emit(devices)
 
-    def play(
-        self,
-        preset: Preset,
-        seconds: float | None = None,
-        recording: Recording | None = None,
-        same_as: Connection | None = None,
-    ) -> None:
+    def play(self, preset: Preset, seconds: float | None = None, recording: Recording | None = None) -> None:
+        if self.routed:
+            return
         self.pause()
         if not rescan() and find_device(self.devices.output, "output").host_api.startswith("JACK"):
             raise WarpbankError("the JACK server has stopped; start it, and restart Warpbank. Your settings are saved")
-        muting = self._mutes_input and self.address == INPUT  # whatever was safe before, the microphone may have moved
+        muted = self._mute_input()
+        player = Player(preset, self.source, self.devices, seconds=seconds, start_s=self._position_s, loop=self.loop)
+        self._start(player, recording)
+        if muted:
+            self.noticed.emit(Notice(NoticeKind.INFO, _MUTED))
+
+    def _mute_input(self) -> bool:
+        """Whatever was safe before, the microphone may have moved."""
+        muting = self._mutes_input and self.address == INPUT
         if muting:
             self.listening = replace(self.listening, mute=True)
+        return muting
+
+    def _start(self, player: Player, recording: Recording | None = None) -> None:
         with contextlib.ExitStack() as failure:
-            player = Player(
-                preset,
-                self.source,
-                self.devices,
-                seconds=seconds,
-                start_s=self._position_s,
-                loop=self.loop,
-                same_as=same_as,
-            )
             failure.push(player)
             player.live_engine.listen(self.listening)
             if recording:
@@ -121,14 +123,39 @@ class Transport:
             self.player = player
             failure.pop_all()
         self.started.emit(player)
-        if muting:
-            self.noticed.emit(Notice(NoticeKind.INFO, _MUTED))
+
+    def lend(self) -> None:
+        """From now on it plays only what `play_route` says, until `pause`, which emits `reclaimed`."""
+        self.pause()
+        self.routed, self.listening = True, replace(self.listening, mute=False)
+
+    def play_route(self, preset: Preset, devices: Devices) -> None:
+        """The borrower polls the player, and decides what follows a lost device."""
+        self.end_route()
+        self._start(Player(preset, None, devices))
+
+    def end_route(self) -> None:
+        player, self.player = self.player, None
+        if player:
+            player.close()
 
     def pause(self) -> None:
-        player, self.player, self._lost = self.player, None, None
+        if self.routed:
+            self.routed = False
+            try:
+                self.end_route()
+            finally:
+                self.reclaimed.emit(None)
+        self._give_up_waiting()
+        player, self.player = self.player, None
         if player:
             self._position_s = player.feeder.position_s if player.feeder else 0.0
             player.close()
+
+    def _give_up_waiting(self) -> None:
+        lost, self._lost = self._lost, None
+        if lost:
+            lost.close()
 
     def stop(self) -> None:
         self.pause()
@@ -136,13 +163,13 @@ class Transport:
 
     def seek(self, seconds: float) -> None:
         self._position_s = seconds
-        if self.player and self.player.feeder:
-            self.player.feeder.seek(seconds)
+        if (player := self.player or self._lost) and player.feeder:
+            player.feeder.seek(seconds)
 
     def set_loop(self, loop: bool) -> None:
         self.loop = loop
-        if self.player and self.player.feeder:
-            self.player.feeder.loop = loop
+        if (player := self.player or self._lost) and player.feeder:
+            player.feeder.loop = loop
 
     def listen(self, listening: Listening) -> None:
         self.listening = listening
@@ -152,7 +179,7 @@ class Transport:
     def poll(self, preset: Callable[[], Preset]) -> None:
         if self._lost and time.monotonic() - self._tried_at > _RETRY_S:
             self._resume(preset(), self._lost)
-        if not (player := self.player):
+        if self.routed or not (player := self.player):
             return
         for remark in getattr(self.source, "notices", [])[self._told :]:
             self._told += 1
@@ -163,28 +190,41 @@ class Transport:
                 for notice in player.take_notices():
                     self.noticed.emit(notice)
         except WarpbankError as error:
+            if isinstance(error, DeviceLostError) and self.waits_for_device:
+                raise DeviceLostError(f"{error}. {self._wait_for(player)}") from error
             self.pause()
-            if isinstance(error, DeviceLostError) and self._waits_for_device:
-                raise DeviceLostError(f"{error}. {self._wait_for(player.connection)}") from error
             raise
 
-    def _wait_for(self, connection: Connection) -> str:
+    def _wait_for(self, player: Player) -> str:
         """Only the same hardware will do: loudspeakers must not take over from headphones. Says what comes next."""
-        if not rescan():
+        player.disconnect()
+        if not (isinstance(player.output, ServerDevice) or rescan()):
+            self.pause()
             return "It cannot be opened again: restart Warpbank; your settings are saved"
-        if not connection.is_certain:
+        if not player.can_reconnect:
+            self.pause()
             return "Another device may have taken its place, so press Play to go on"
-        self._lost = connection
+        self._position_s = player.feeder.position_s if player.feeder else 0.0
+        self.player, self._lost, self._tried_at = None, player, time.monotonic()
         return "Playback goes on when it is back"
 
-    def _resume(self, preset: Preset, connection: Connection) -> None:
-        try:
-            self.play(preset, same_as=connection)
-        except WarpbankError:
-            self._lost, self._tried_at = connection, time.monotonic()
-        else:
-            text = f"the sound device {connection.title!r} is back{', and muted' * self.listening.mute}"
+    def _resume(self, preset: Preset, player: Player) -> None:
+        self._tried_at = time.monotonic()
+        self._mute_input()
+        with contextlib.suppress(WarpbankError):
+            if not isinstance(player.output, ServerDevice):
+                rescan()
+            if preset != player.live_engine.engine.plan.preset:
+                player.live_engine.apply(preset)
+            player.live_engine.listen(self.listening)
+            player.reconnect()
+            self.player, self._lost = player, None
+            text = f"the sound device {player.output.name!r} is back{', and muted' * self.listening.mute}"
             self.noticed.emit(Notice(NoticeKind.DEVICE, text))
+
+    @property
+    def waiting(self) -> bool:
+        return self._lost is not None
 
     def status(self) -> Status:
         player = self.player
@@ -202,4 +242,5 @@ class Transport:
             figures["xruns"],
             player.delay_s if player else 0.0,
             bool(player and player.live_engine.live.asleep),
+            self.routed,
         )

@@ -1,16 +1,27 @@
 """Devices, streams, and the engine as it is listened to: what `warpbank.live` and the app build on."""
 
-from .devices import Device, DeviceLostError, NoDeviceError, find_device, list_devices, rescan
+from .._server import DeviceLostError, NoDeviceError
+from .devices import (
+    PIPEWIRE,
+    Device,
+    ServerDevice,
+    cable_of,
+    device_of,
+    is_alias,
+    list_devices,
+    rescan,
+)
 from .empty import empty_stream
 from .feeder import converted
+from .finding import find_device
 from .live_block import Live
 from .live_engine import Listening, LiveEngine
-from .player import Connection, Devices, Player
+from .player import Devices, Player
 from .portaudio import compiled_callback
 from .timing import time_callback
 
 __all__ = [
-    "Connection",
+    "PIPEWIRE",
     "Device",
     "DeviceLostError",
     "Devices",
@@ -19,10 +30,14 @@ __all__ = [
     "LiveEngine",
     "NoDeviceError",
     "Player",
+    "ServerDevice",
+    "cable_of",
     "compiled_callback",
     "converted",
+    "device_of",
     "empty_stream",
     "find_device",
+    "is_alias",
     "list_devices",
     "rescan",
     "time_callback",

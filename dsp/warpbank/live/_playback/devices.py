@@ -4,28 +4,23 @@ import atexit
 import contextlib
 import ctypes
 import functools
+import re
 import sys
 import threading
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from ..._core import WarpbankError
+from .._server import Endpoint, NoDeviceError, View, current_view
 from .jack_watch import JackWatch
 
-Direction = Literal["input", "output"]
-_WASAPI = "Windows WASAPI"  # PortAudio's own choice there, MME, has six times the delay
+PIPEWIRE = "PipeWire"
+LOOP = "the output would come back at the input, and howl; choose another output or input"
+WASAPI = "Windows WASAPI"  # PortAudio's own choice there, MME, has six times the delay
 _APARTMENT_THREADED = 2  # the mode of COM that PortAudio and Qt use
-_SERVER_NAMES = ("default", "pulse", "pipewire")
-_ALIAS_NAMES = (*_SERVER_NAMES, "sysdefault", "dmix", "front")
+SERVER_NAMES = ("default", "pulse", "pipewire")
+_ALIAS_NAMES = (*SERVER_NAMES, "sysdefault", "dmix", "front")
+_CABLE = re.compile(r"BlackHole( \d+ch)?|\bCABLE(-[A-D])?(?= (In|Out))")
 _this_thread = threading.local()
-
-
-class NoDeviceError(WarpbankError):
-    """This machine has no way to play or record."""
-
-
-class DeviceLostError(WarpbankError):
-    """A device stopped while it played."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +40,56 @@ class Device:
     default_output: bool
 
 
+@dataclass(frozen=True)
+class ServerDevice(Device):
+    """A sink or source of PipeWire or PulseAudio. It is reached without PortAudio."""
+
+    endpoint: Endpoint = field(compare=False, repr=False)
+
+
+def endpoint_of(device: Device) -> Endpoint:
+    assert isinstance(device, ServerDevice)
+    return device.endpoint
+
+
+def has_gone(endpoint: Endpoint) -> str:
+    return f"the sound device {endpoint.full_title!r} has gone"
+
+
+def server_devices(view: View | None, first_index: int = 0) -> list[ServerDevice]:
+    if view is None:
+        return []
+    listed = [(endpoint, True) for endpoint in view.sinks] + [(endpoint, False) for endpoint in view.sources]
+    titles = [(endpoint.title, plays) for endpoint, plays in listed]
+    return [
+        ServerDevice(
+            index,
+            endpoint.title if titles.count((endpoint.title, plays)) == 1 else endpoint.name,
+            view.server,
+            0 if plays else len(endpoint.channels),
+            len(endpoint.channels) if plays else 0,
+            endpoint.sample_rate,
+            not plays and endpoint.name == view.default_source,
+            plays and endpoint.name == view.default_sink,
+            endpoint,
+        )
+        for index, (endpoint, plays) in enumerate(listed, first_index)
+    ]
+
+
+def device_of(view: View, endpoint: Endpoint) -> ServerDevice:
+    return next(device for device in server_devices(view) if device.endpoint is endpoint)
+
+
+def cable_of(device: Device) -> str:
+    """The name that both ends of a virtual cable share, on Windows and macOS. Empty for any other device."""
+    found = _CABLE.search(device.name)
+    return found[0] if found else ""
+
+
 def is_sound_server(device: Device) -> bool:
     """PulseAudio or PipeWire, reached through ALSA."""
-    return device.host_api == "ALSA" and device.name in _SERVER_NAMES
+    return device.host_api == "ALSA" and device.name in SERVER_NAMES
 
 
 def is_alias(device: Device) -> bool:
@@ -97,7 +139,8 @@ class _Library:
         return True
 
 
-open_streams: list[object] = []  # with any that are stuck in closing
+open_streams: list[object] = []  # of PortAudio, with any that are stuck in closing
+streams_in_use: list[object] = []  # of the sound servers: freeing one under its running callback would crash
 _library = functools.cache(_Library)
 
 
@@ -109,19 +152,28 @@ def sounddevice() -> Any:
 
 def rescan() -> bool:
     """Let PortAudio find the devices again. It cannot while a stream is open, nor after JACK has died."""
-    is_fresh = not _library.cache_info().currsize
-    sounddevice()
-    return is_fresh or _library().start_again()
+    return not _library.cache_info().currsize or _library().start_again()
 
 
 def list_devices() -> list[Device]:
+    """PortAudio's, and then those of a sound server, whose defaults are then the ones that count."""
+    view = current_view()
+    if view is None:
+        return portaudio_devices()
+    others = []
+    with contextlib.suppress(NoDeviceError):
+        others = [replace(device, default_input=False, default_output=False) for device in portaudio_devices()]
+    return [*others, *server_devices(view, len(others))]
+
+
+def portaudio_devices() -> list[Device]:
     sd = sounddevice()
     try:
         apis, (default_input, default_output) = sd.query_hostapis(), sd.default.device
     except sd.PortAudioError as error:
         raise NoDeviceError(f"the sound system is not running ({error.args[0]})") from error
     for api in apis:
-        if api["name"] == _WASAPI and api["default_output_device"] >= 0:
+        if api["name"] == WASAPI and api["default_output_device"] >= 0:
             default_input, default_output = api["default_input_device"], api["default_output_device"]
     return [
         Device(
@@ -138,56 +190,15 @@ def list_devices() -> list[Device]:
     ]
 
 
-def _named(wanted: str, devices: list[Device]) -> list[Device]:
-    exact = [device for device in devices if wanted.lower() == device.name.lower()]
-    return exact or [device for device in devices if wanted.lower() in device.name.lower()]
-
-
-def find_device(wanted: Device | str | None, direction: Direction, beside: Device | None = None) -> Device:
-    """By number, name or part of a name, or the same as one found earlier. Both ends of a stream share a host API."""
-    devices = [
-        device
-        for device in list_devices()
-        if getattr(device, direction + "s") and (beside is None or device.host_api == beside.host_api)
-    ]
-    devices.sort(key=lambda device: (not getattr(device, "default_" + direction), device.host_api != _WASAPI))
-    if wanted is None:
-        if not devices:
-            raise NoDeviceError(f"no sound {direction} device was found; connect one, or use 'warpbank render'")
-        return devices[0]
-    if isinstance(wanted, Device):
-        same = [device for device in devices if (device.host_api, device.name) == (wanted.host_api, wanted.name)]
-        found, wanted = sorted(same, key=lambda device: device != wanted), wanted.name
-    else:
-        found = (
-            [device for device in devices if wanted == str(device.index)]
-            or _named(wanted, [device for device in devices if device.host_api == _WASAPI])
-            or _named(wanted, devices)
-        )
-    if len({device.name.lower() for device in found}) == 1:
-        return found[0]
-    names = ", ".join(dict.fromkeys(repr(device.name) for device in found or devices)) or "none"
-    problem = "more than one" if found else "no"
-    raise WarpbankError(f"{problem} {direction} device matches {wanted!r} (there are: {names}); see 'warpbank devices'")
-
-
-def find_both(source: Device | str | None, output: Device | str | None) -> tuple[Device, Device]:
-    """An input and an output of one host API: the output's, unless the input is given so that it settles that."""
-    if isinstance(source, Device) or source in [str(device.index) for device in list_devices()]:
-        found = find_device(source, "input")
-        with contextlib.suppress(WarpbankError):
-            return found, find_device(output, "output", beside=found)
-    found = find_device(output, "output")
-    return find_device(source, "input", beside=found), found
-
-
 def host_settings(device: Device) -> Any:
     """Without `auto_convert`, WASAPI takes only the rate and the channel count of the system's mixer."""
-    return sounddevice().WasapiSettings(auto_convert=True) if device.host_api == _WASAPI else None
+    return sounddevice().WasapiSettings(auto_convert=True) if device.host_api == WASAPI else None
 
 
 def accepts_rate(device: Device, channels: int, sample_rate: int) -> bool:
     """Without WASAPI's conversion, so that a file gets the same resampler on every system."""
+    if isinstance(device, ServerDevice):
+        return True
     sd = sounddevice()
     try:
         sd.check_output_settings(device.index, channels, "float32", samplerate=sample_rate)

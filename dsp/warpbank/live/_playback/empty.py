@@ -4,10 +4,11 @@ from numba import types
 
 from ..._jit import entry_point, kernel
 from ..._presets import Preset
+from .base_stream import BaseStream, StreamSetup
 from .devices import Device
 from .live_block import Live, count_call
 from .live_engine import LiveEngine
-from .portaudio import DeviceStream
+from .streams import open_stream
 
 
 @kernel
@@ -15,8 +16,8 @@ def _run_nothing(live: Live, input_address: int, output_address: int, frames: in
     count_call(live, dropped)
 
 
-def empty_stream(output: Device, sample_rate: int, block: int | None) -> tuple[DeviceStream, Live]:
+def empty_stream(output: Device, sample_rate: int, block: int | None) -> tuple[BaseStream, Live]:
     """The stream, not yet started, and its counters."""
     live_engine = LiveEngine(Preset({"format": 1}), sample_rate, min(2, output.outputs))
     live_engine.entry = entry_point(_run_nothing, Live.numba_type, *[types.int64] * 4)
-    return DeviceStream(live_engine, output, None, block, trial=True), live_engine.live
+    return open_stream(live_engine, StreamSetup(output, None, block, trial=True)), live_engine.live

@@ -1,26 +1,30 @@
-"""One live stream, from opening its devices to closing them."""
+"""One live engine and its stream, from opening the devices to closing them."""
 
 import contextlib
 import sys
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
-from ..._core import LEAST_RATE, MOST_CHANNELS, MOST_RATE, Notice, NoticeKind
+from ..._core import LEAST_RATE, MOST_CHANNELS, MOST_RATE, Notice, NoticeKind, WarpbankError
 from ..._files import Source
 from ..._presets import Preset
-from .devices import Device, DeviceLostError, Direction, accepts_rate, find_both, find_device, is_alias, is_sound_server
+from ...kernels import jump
+from .._server import SERVER_STOPPED, DeviceLostError, Direction, Endpoint, current_view
+from .base_stream import StreamSetup
+from .devices import LOOP, Device, ServerDevice, accepts_rate, cable_of, is_alias, is_sound_server
 from .feeder import Feeder
+from .finding import find_both, find_device, means_default
 from .live_engine import LiveEngine
-from .portaudio import DeviceStream
+from .pipewire_stream import OtherRateError
 from .recorder import Recorder
-from .server_watch import Endpoint, ServerWatch
+from .server_watch import ServerWatch, objection
+from .streams import open_stream
 
 _STALL_S = 3.0
 _FADE_WAIT_S = 0.5
-_SERVER_BUFFER_S = 0.1  # what a sound server may hold beyond the latency that PortAudio reports
 _SILENT_INPUT_S = 3.0
 _SILENT_INPUT_CURES = {
     "darwin": "allow the microphone for your terminal in System Settings > Privacy & Security > Microphone, "
@@ -38,23 +42,15 @@ class Devices:
     sample_rate: int | None = None
     block: int | None = None
     trial: bool = False  # all the work is done and timed, but the device gets zeros
+    input_channel: int | None = None  # from 1: that one alone is heard, on all outputs
+    channels: int | None = None  # of the chain
 
 
-@dataclass(frozen=True)
-class Connection:
-    """What a stream really used: its devices, and what a sound server had behind them."""
-
-    devices: Mapping[Direction, Device]
-    endpoints: Mapping[Direction, Endpoint]
-
-    @property
-    def is_certain(self) -> bool:
-        """Whether opening it again is sure to reach the same hardware."""
-        return all(way in self.endpoints or not is_alias(device) for way, device in self.devices.items())
-
-    @property
-    def title(self) -> str:
-        return self.endpoints["output"].title if "output" in self.endpoints else self.devices["output"].name
+def _endpoints(setup: StreamSetup) -> dict[Direction, Endpoint]:
+    """What a sound server has behind the devices. ALSA's plugins begin at its defaults."""
+    devices: dict[Direction, Device | None] = {"output": setup.output, "input": setup.input}
+    found = {way: find_device(None, way) if d and is_sound_server(d) else d for way, d in devices.items()}
+    return {way: device.endpoint for way, device in found.items() if isinstance(device, ServerDevice)}
 
 
 class Player:
@@ -69,59 +65,111 @@ class Player:
         seconds: float | None = None,
         start_s: float = 0.0,
         loop: bool | None = None,
-        same_as: Connection | None = None,
     ) -> None:
-        """`loop` is as in `Feeder`, and must not be None if the source is to be sought.
-
-        With `same_as`, only those very devices will do.
-        """
-        wanted_input = same_as.devices.get("input") if same_as else devices.input
-        wanted_output = same_as.devices["output"] if same_as else devices.output
+        """`loop` is as in `Feeder`, and must not be None if the source is to be sought."""
         self.input: Device | None
         self.input, self.output = (
-            (None, find_device(wanted_output, "output")) if source else find_both(wanted_input, wanted_output)
+            (None, find_device(devices.output, "output")) if source else find_both(devices.input, devices.output)
         )
-        self._devices: dict[Direction, Device] = {"output": self.output}
-        if self.input:
-            self._devices["input"] = self.input
+        self._setup = StreamSetup(self.output, self.input, devices.block, devices.trial)
+        self._follows_default = isinstance(self.output, ServerDevice) and means_default(devices.output)
+        self._server_watch: ServerWatch | None = None
         self._notices: list[Notice] = []
         self._load, self._calls, self._called_at = 0.0, 0, time.monotonic()
-        self._device_delay_s = 0.0
-        self._input_in_doubt = self.input is not None
+        is_monitor = isinstance(self.input, ServerDevice) and bool(self.input.endpoint.monitor_of)
+        self._input_in_doubt = self.input is not None and not is_monitor
         self.feeder: Feeder | None = None
         self.recorder: Recorder | None = None
+        self._connection = contextlib.ExitStack()
         with contextlib.ExitStack() as parts:
-            served = [way for way, device in self._devices.items() if is_sound_server(device)]
-            self._server = ServerWatch(served, same_as.endpoints if same_as else {})
-            parts.callback(self._server.close)
-            self._build(preset, source, devices, seconds)
+            parts.callback(self.disconnect)
+            self._build(preset, source, devices)
+            try:
+                self._connect(may_resample=bool(devices.sample_rate))
+            except OtherRateError as other:
+                self._build(preset, source, replace(devices, sample_rate=other.sample_rate))
+                self._connect()
+            if seconds is not None:
+                self._live.stop_at = round(seconds * self.sample_rate)
             if start_s and source:
                 self._live.start_as_after_skip()
             if source:
                 self.feeder = Feeder(self._live, source, self.sample_rate, start_s, loop)
                 parts.callback(self.feeder.close)
-            with self._server.marking():
-                self._stream = DeviceStream(self.live_engine, self.output, self.input, devices.block, devices.trial)
-            self.watch = self._stream.watch
-            parts.callback(self._stream.close)
             parts.callback(self.stop_recording)  # before the device, which may hang
             self._parts = parts.pop_all()
 
-    def _build(self, preset: Preset, source: Source | None, devices: Devices, seconds: float | None) -> None:
-        channels = min(max(source.channels if source else 2, 2), self.output.outputs, MOST_CHANNELS)
+    def _build(self, preset: Preset, source: Source | None, devices: Devices) -> None:
+        outputs = max(self.output.outputs, 2) if isinstance(self.output, ServerDevice) else self.output.outputs
+        channels = min(devices.channels or max(source.channels if source else 2, 2), outputs, MOST_CHANNELS)
         self.sample_rate = devices.sample_rate or self.output.sample_rate
         if source and not devices.sample_rate and LEAST_RATE <= source.sample_rate <= MOST_RATE:
             own = accepts_rate(self.output, channels, source.sample_rate)
             self.sample_rate = source.sample_rate if own else self.sample_rate
-        self.live_engine = LiveEngine(
-            preset, self.sample_rate, channels, min(self.input.inputs, channels) if self.input else 0
-        )
+        inputs = (devices.input_channel or min(self.input.inputs, channels)) if self.input else 0
+        if self.input and inputs > self.input.inputs:
+            raise WarpbankError(f"the input {self.input.name!r} has no channel {inputs}; it has {self.input.inputs}")
+        self.live_engine = LiveEngine(preset, self.sample_rate, channels, inputs)
         self._live = self.live_engine.live
-        if seconds is not None:
-            self._live.stop_at = round(seconds * self.sample_rate)
+        self._live.only_last_input = bool(devices.input_channel)
         if source and source.channels > channels:
             text = f"the file's {source.channels} channels are mixed down to the device's {channels}"
             self._notices.append(Notice(NoticeKind.DEVICE, text))
+
+    def _connect(self, may_resample: bool = True) -> None:
+        if self.input and cable_of(self.input) and cable_of(self.input) == cable_of(self.output):
+            raise WarpbankError(LOOP)
+        endpoints = _endpoints(self._setup)
+        if endpoints and (view := current_view()) and (fault := objection(view, endpoints)):
+            raise DeviceLostError(fault)
+        self._stream = open_stream(self.live_engine, self._setup, may_resample)
+        self._connection.callback(self._stream.close)
+        self.watch, self._is_connected = self._stream.watch, True
+        if endpoints:
+            self._server_watch = ServerWatch(endpoints, self._stream.cut_off)
+            self._connection.callback(self._server_watch.close)
+
+    def disconnect(self) -> None:
+        """Close the devices at once. The chain, the place in the source and the recording wait for `reconnect`."""
+        self._is_connected = False
+        self._connection.close()
+
+    def reconnect(self) -> None:
+        """Open the very same devices again, and fade in."""
+        with contextlib.ExitStack() as failure:
+            failure.callback(self.disconnect)
+            output, source = find_device(self.output, "output"), self.input and find_device(self.input, "input")
+            self._setup = replace(self._setup, output=output, input=source)
+            jump(self._live.audible.gain, 0.0)
+            self._connect()
+            self.start()
+            failure.pop_all()
+
+    def _follow_pick(self) -> None:
+        """The server may not move the stream, so a new default that the user picked is followed from here."""
+        picked = self._server_watch.take_pick() if self._server_watch and self._follows_default else None
+        if not picked or max(picked.outputs, 2) < self.live_engine.engine.channels:
+            return
+        audible = self._live.audible
+        was_up, audible.up = audible.up, False
+        self._wait_until_heard(lambda: audible.gain.value == 0)
+        self.disconnect()
+        self.output, audible.up = picked, was_up
+        self.reconnect()
+        self._notices.append(Notice(NoticeKind.DEVICE, f"the sound goes on at {picked.name!r}"))
+
+    def _wait_until_heard(self, has_faded: Callable[[], object]) -> None:
+        stream = self._stream
+        deadline = time.monotonic() + _FADE_WAIT_S + 2 * stream.buffered_s
+        while self.live_engine.started and stream.active and not has_faded() and time.monotonic() < deadline:
+            time.sleep(0.005)
+        if has_faded():  # a stream that stops drops what is buffered, which would be the fade
+            time.sleep(stream.buffered_s)
+
+    @property
+    def can_reconnect(self) -> bool:
+        """Whether opening it again is sure to reach the same hardware."""
+        return not any(is_alias(device) for device in (self.output, self.input) if device)
 
     def __enter__(self) -> Self:
         return self
@@ -131,19 +179,13 @@ class Player:
 
     def start(self) -> None:
         self.live_engine.started = True
-        with self._server.marking():
-            self._stream.start()
-        self._server.start(self._stream.cut_off)
-        self._called_at, self._device_delay_s = time.monotonic(), self._stream.delay_s
-
-    @property
-    def connection(self) -> Connection:
-        return Connection(self._devices, self._server.endpoints if self._server.can_aim else {})
+        self._stream.start()
+        self._called_at = time.monotonic()
 
     @property
     def delay_s(self) -> float:
         """From the input device, or the reading of a file, to the output device."""
-        return self._live.latency / self.sample_rate + self._device_delay_s
+        return self._live.latency / self.sample_rate + self._stream.delay_s
 
     def record(self, path: Path, force: bool) -> None:
         """Write what is sent to the device, from now until `stop_recording` or `close`."""
@@ -162,13 +204,14 @@ class Player:
         waiting = self._live.source.written - self._live.source_read
         if self.feeder and self.feeder.error and waiting < self.sample_rate // 4:  # what was read has played
             raise self.feeder.error
-        if lost := self._server.lost:
-            raise DeviceLostError(f"the sound device {lost.title!r} has gone, so playback stopped; connect it again")
-        now, calls = time.monotonic(), self._live.calls
+        is_active, now, calls = self._stream.active, time.monotonic(), self._live.calls
+        if fault := self._stream.fault:
+            raise DeviceLostError(fault if fault in (SERVER_STOPPED, LOOP) else f"{fault}, so playback stopped")
         if calls != self._calls:
             self._calls, self._called_at, self._load = calls, now, self._stream.load
-        if now - self._called_at > _STALL_S or not self._stream.active:  # a dead JACK server stays "active"
+        if now - self._called_at > _STALL_S or not is_active:  # a dead JACK server stays "active"
             raise DeviceLostError(f"the sound device {self.output.name!r} stopped; check its cable or server")
+        self._follow_pick()
         return not self._live.finished
 
     def take_notices(self) -> list[Notice]:
@@ -201,10 +244,6 @@ class Player:
     def close(self) -> None:
         """Fade out, close the device, and finish the recording."""
         with self._parts:
-            live, stream = self._live, self._stream
-            live.stop_at = 0
-            deadline = time.monotonic() + _FADE_WAIT_S + 2 * stream.buffered_s
-            while self.live_engine.started and stream.active and not live.finished and time.monotonic() < deadline:
-                time.sleep(0.005)
-            if live.finished:  # ALSA drops what is buffered when it stops, which would be the fade
-                time.sleep(stream.buffered_s + _SERVER_BUFFER_S * is_sound_server(self.output))
+            if self._is_connected:
+                self._live.stop_at = 0
+                self._wait_until_heard(lambda: self._live.finished)
