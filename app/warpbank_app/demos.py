@@ -12,6 +12,12 @@ class Demo:
 
 
 DEMOS = {
+    "first-steps": Demo(
+        "First steps",
+        "groove",
+        "first-steps",
+        "Drag the warp towards 0, and the deep cuts blur away. Drag the depth towards 0, and the attacks smear.",
+    ),
     "clicks": Demo(
         "Clicks become chirps",
         "clicks",

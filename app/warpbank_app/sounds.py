@@ -47,6 +47,28 @@ def drums() -> Doubles:
     return np.concatenate([np.sum([voices[v] for v in beat], axis=0) * _edges(t, 0.0005) for beat in 2 * bar])
 
 
+def groove() -> Doubles:
+    """The drums over a bass and chords. It has sharp attacks for the depth, and many partials for the warp."""
+    t = _time(0.25)
+    pluck = _edges(t, 0.002) * np.exp(-t / 0.16)
+
+    def note(semitones: int) -> Doubles:
+        hz = 55 * 2 ** (semitones / 12)
+        harmonics = np.arange(1, int(5000 / hz))[:, None]
+        partials = np.sin(2 * np.pi * hz * harmonics * t) / harmonics * np.exp(-t * hz * harmonics / 400)
+        sound: Doubles = partials.sum(axis=0) * pluck
+        return sound
+
+    chords = {0: (24, 27, 31), 8: (24, 27, 32), 3: (22, 27, 31), 10: (22, 26, 29)}  # Am, F, C and G, by their basses
+    beats = [
+        0.2 * note(bass + 12 * (beat % 2)) + 0.16 * (beat != 2) * np.sum([note(n) for n in chord], axis=0)
+        for bass, chord in chords.items()
+        for beat in range(4)
+    ]
+    mixed: Doubles = 0.7 * drums() + np.concatenate(beats)
+    return mixed
+
+
 def clicks() -> Doubles:
     t = _time(_SECONDS) % 0.5 - 0.25
     return np.exp(-((t / 6e-5) ** 2))  # its energy lies below 5 kHz, where the ear hears dispersion best
@@ -85,6 +107,7 @@ def noisy_voice() -> Doubles:
 
 
 SOUNDS: dict[str, Callable[[], Doubles]] = {
+    "groove": groove,
     "drums": drums,
     "clicks": clicks,
     "vowel": vowel,

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 
-from warpbank._presets.files import bundled_descriptions
+from warpbank._presets import bundled_descriptions
 from warpbank.banks import BANKS
 from warpbank.live._playback import timing
 from warpbank_app.cli import main

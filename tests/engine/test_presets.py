@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 import warpbank
 from tests.support.signals import RATE, noise, preset
 from warpbank import WarpbankError, load_preset
-from warpbank._presets.files import bundled_names, save_preset
+from warpbank._presets.files import save_preset
+from warpbank._presets.names import bundled_names
 from warpbank._presets.preset import as_data, changed
 
 TEXT = 'format = 1\nname = "Wärme"\n[bank]\nwarp = 0.5\n[[plugins]]\ntype = "eq"\npoints = [[100, 3.0]]\n'

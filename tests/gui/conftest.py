@@ -4,6 +4,7 @@ from PyQt6.QtCore import QCoreApplication, Qt
 from tests.support.window_driver import settle
 from warpbank.live._playback import Devices
 from warpbank_app.gui.window import MainWindow
+from warpbank_app.session.stored import Stored, write_stored
 
 QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
 
@@ -32,4 +33,6 @@ def open_window(qtbot):
 
 @pytest.fixture
 def window(open_window):
+    """With flat on both sides, and nothing to undo."""
+    write_stored(Stored(presets=[{"format": 1}]))
     return open_window()

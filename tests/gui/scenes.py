@@ -18,6 +18,7 @@ from tests.support.window_driver import (
     answering,
     drag_in_plot,
     drag_slider,
+    drawn,
     pick,
     press,
     settle,
@@ -56,7 +57,7 @@ def drags(window, folder):
     settle(window)
     step("after", 1.5)
     assert window.scope.spectrogram.pixels[:, -1].max() > 100
-    assert plot.gain.getData()[1].min() == pytest.approx(plot.y_of(-12), abs=5)
+    assert drawn(window)[1].min() == pytest.approx(-12, abs=2.5)
 
 
 def listening(window, folder):

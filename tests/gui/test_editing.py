@@ -4,42 +4,27 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox, QScrollBar, QTabBar
 
 import warpbank
 from tests.support.signals import RATE, preset
 from tests.support.window_driver import (
     LEFT,
     RIGHT,
+    add,
+    choose,
     click_in_plot,
     drag_in_plot,
     drag_slider,
-    pick,
     press,
     settle,
     type_into,
     wait,
     wait_until,
 )
-from warpbank._host.registry import bundled_names
 from warpbank.banks import BANKS
 from warpbank.design.warp import Warp
-from warpbank_app.session.views import NATIVE
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
-
-
-def add(window, name):
-    wait_until(lambda: window.rack.add_menu.actions())
-    pick(window.rack.add_menu, name)
-    settle(window)
-    return next(card for card in window.rack.cards if card.view.title == name)
-
-
-def choose(combo, text):
-    combo.showPopup()
-    combo.view().setCurrentIndex(combo.model().index(combo.findText(text), 0))
-    QTest.keyClick(combo.view(), Qt.Key.Key_Return)
 
 
 def test_typed_values_reach_the_bank_the_readouts_and_the_plots(window):
@@ -47,7 +32,7 @@ def test_typed_values_reach_the_bank_the_readouts_and_the_plots(window):
     type_into(window.compensation.samples.number, "2")
     report = warpbank.inspect(preset({"warp": 0.5, "depth": 2}))
     wait_until(lambda: window.status.null.text() == f"Null {report['null_db']:.0f} dB")
-    assert f"Latency {report['latency']} samples" in window.status.latency.text()
+    wait_until(lambda: f"Delay {report['latency'] / 48:.1f} ms" in window.status.latency.text())
     assert "depth is too low" in window.status.advice.text()
     assert np.ptp(window.measurement.group_delay_ms) > 0.5
     QTest.mouseClick(window.warp.scales["Bark"], LEFT)
@@ -129,8 +114,9 @@ def test_each_bank_shows_its_own_controls(window, kind):
     choose(window.bank.kind, kind)
     bank = settle(window)["bank"]
     assert bank["kind"] == kind
-    assert set(window.bank.form.controls) == set(bank) - {"kind", "warp", "depth", "compensation"}
-    assert window.warp.coefficient.isEnabled() == ("warp" in bank)
+    assert set(window.bank.form.controls) == set(bank) - {"kind", "depth", "compensation"}
+    assert window.warp.isVisible() == ("warp" in bank)
+    assert window.compensation.isVisible() == ("depth" in bank)
     wait_until(lambda: window.measurement and np.array_equal(window.measurement.centers_hz, window.snapshot.centers_hz))
 
 
@@ -146,36 +132,6 @@ def test_the_rack_adds_edits_moves_bypasses_and_removes(window):
     window.rack.cards[0].enabled.click()
     QTest.mouseClick(window.rack.cards[1].remove, LEFT)
     assert [(plugin["type"], plugin["enabled"]) for plugin in settle(window)["plugins"]] == [("compressor", False)]
-
-
-def test_the_audiogram_and_filter_editors(window):
-    plot = add(window, "hearing").form.controls["left"].plot
-    wait(0.1)
-    drag_in_plot(plot, (np.log10(4000), 0), (np.log10(4000), 60))
-    assert settle(window)["plugins"][0]["left"][4] == pytest.approx((4000, 60), rel=0.05)
-    assert [plugin["type"] for plugin in settle(window)["plugins"]] == ["hearing", "limiter"]
-    filters = add(window, "peq").form.controls["filters"]
-    filters.add.click()
-    settle(window)
-    type_into(filters.form.controls["hz"].number, "250")
-    assert [band["hz"] for band in settle(window)["plugins"][1]["filters"]] == [250]
-
-
-def test_every_plugin_fits_the_small_screen_and_every_control_has_a_name(open_window):
-    plugins = [{"type": name} for name in bundled_names() if name not in NATIVE]
-    window = open_window(warpbank.load_preset(preset({}, *plugins)))
-    wait(0.2)
-    assert len(window.rack.cards) == len(plugins)
-    assert window.minimumSizeHint().width() <= 1280
-    assert window.minimumSizeHint().height() <= 680
-    assert max(card.minimumSizeHint().width() for card in window.rack.cards) <= window.rack._area.viewport().width()
-    kinds = (QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox)
-    controls = [
-        c
-        for c in window.centralWidget().findChildren(kinds)
-        if not isinstance(c, QScrollBar) and not isinstance(c.parent(), QTabBar)
-    ]
-    assert not [control for control in controls if not control.accessibleName()]
 
 
 def test_a_refused_change_is_explained_and_the_control_goes_back(window):

@@ -5,24 +5,16 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PyQt6.QtGui import QDropEvent
+from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
 import warpbank
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.signals import RATE, noise, preset
-from tests.support.window_driver import LEFT, answering, pick, press, settle, type_into, wait_until
+from tests.support.window_driver import LEFT, answering, drop, pick, press, settle, type_into, wait_until
 from warpbank._jit.cache import cache_folder
 from warpbank_app.demos import DEMOS
 from warpbank_app.session.stored import settings_file
-
-
-def drop(window, path):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(path))])
-    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier))
-    return settle(window)
 
 
 def test_faults_are_shown_in_a_window_that_still_works(window, tmp_path):
@@ -38,15 +30,15 @@ def test_faults_are_shown_in_a_window_that_still_works(window, tmp_path):
 
 def test_presets_are_browsed_saved_and_imported(window, tmp_path):
     wait_until(lambda: window.commands.presets.actions())
-    pick(window.commands.presets, "warm")
+    pick(window.commands.presets, "Listening", "warm")
     type_into(window.warp.coefficient.number, "0.3")
     answering(tmp_path / "mine", window.commands.save)
     settle(window)
     saved = warpbank.load_preset(tmp_path / "mine.toml")
     assert (saved, saved.name) == (window.snapshot.document.preset, "mine")
-    (tmp_path / "room.txt").write_text("Preamp: -3 dB\nDelay: 5 ms\nFilter 1: ON PK Fc 90 Hz Gain -6 dB Q 4\n")
+    (tmp_path / "room.txt").write_text("Preamp: -3 dB\nCopy: L=R\nFilter 1: ON PK Fc 90 Hz Gain -6 dB Q 4\n")
     assert drop(window, tmp_path / "room.txt")["plugins"][0]["filters"][0]["hz"] == 90
-    assert "Delay" in window.status.message.text()
+    assert "Copy" in window.status.message.text()
     assert drop(window, tmp_path / "mine.toml")["bank"]["warp"] == 0.3
 
 

@@ -1,11 +1,15 @@
 """Everything that a menu, a button or a shortcut can do."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
-from PyQt6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMenuBar
+from PyQt6.QtWidgets import QMainWindow, QMenu, QMenuBar
+
+from warpbank._core import Notice, NoticeKind
+from warpbank._presets import user_presets_folder
 
 from ..demos import DEMOS
 from ..session import (
@@ -13,29 +17,53 @@ from ..session import (
     BackgroundJobs,
     Document,
     Offer,
+    Opener,
+    QueueTransport,
+    QueueView,
     Session,
     Snapshot,
     Status,
     Stored,
     Transport,
-    user_presets_folder,
 )
+from ..session.notice_board import ABOUT_THE_PRESET
 from ..sounds import SOUNDS
+from .theme import DARK, Theme
 from .widgets.basics import fill_menu, plain_tip
 from .widgets.devices_dialog import DevicesDialog
+from .widgets.file_dialogs import SETTINGS_FILES, SOUND_FILES, ask_for_folder, ask_to_open, ask_to_save
+from .widgets.icons import icon
+from .widgets.import_dialog import ImportDialog
+from .widgets.search_dialogs import HeadphoneSearch, PresetSearch
+from .widgets.status import StatusPanel
 
-_AUDIO_IN = "Audio (*.wav *.flac *.ogg *.oga *.opus *.mp3 *.m4a *.aif *.aiff *.caf *.w64 *.rf64);;All files (*)"
 _AUDIO_OUT = "Audio (*.wav *.flac *.ogg *.mp3 *.aiff)"
-_SETTINGS = "Presets and EQ files (*.toml *.txt *.csv);;All files (*)"
-_SETTINGS_SUFFIXES = (".toml", ".txt", ".csv")
+_LINEAR_FORMS = {  # the text in the menu, what it is for, and the suffix
+    "apo": ("&Equalizer APO text…", "Filters and curves, as Equalizer APO and Peace read them", ".txt"),
+    "graphic": ("One &GraphicEQ line…", "The whole response as one curve, as apps on phones take it", ".txt"),
+    "impulse": ("&Impulse response…", "For any convolver or DSP box", ".wav"),
+}
 
 
 class Actions:
     def __init__(
-        self, window: QMainWindow, session: Session, jobs: BackgroundJobs, stored: Stored, say: Callable[[str], None]
+        self,
+        window: QMainWindow,
+        session: Session,
+        opener: Opener,
+        jobs: BackgroundJobs,
+        stored: Stored,
+        status: StatusPanel,
     ) -> None:
-        self._window, self._session, self._jobs, self._stored, self._say = window, session, jobs, stored, say
-        self.devices_dialog = DevicesDialog(window, session)
+        self._window, self._session, self._opener = window, session, opener
+        self._jobs, self._stored, self._status = jobs, stored, status
+        self._offers: list[Offer] | None = None
+        self._theme, self._is_playing = DARK, False
+        self.devices_dialog, self.import_dialog = DevicesDialog(window, session), ImportDialog(window, session)
+        self.preset_search, self.headphone_search = PresetSearch(window), HeadphoneSearch(window, jobs, stored)
+        self.preset_search.picked.connect(session.load)
+        self.headphone_search.picked.connect(self._import)
+        status.options.clicked.connect(lambda: self.import_dialog.ask(status.board.messages[-1].text))
         self.sources, self.demos, self.presets = (QMenu(title, window) for title in ("&Source", "&Demos", "&Browse"))
         self._bar = QMenuBar()
         window.setMenuBar(self._bar)
@@ -53,7 +81,23 @@ class Actions:
         )
 
     def offer_presets(self, offers: list[Offer]) -> None:
-        fill_menu(self.presets, offers, self._session.load)
+        if offers != self._offers:
+            self._offers = offers
+            self.preset_search.offer(offers)
+            fill_menu(self.presets, offers, self._session.load)
+            self.presets.addSeparator()
+            self.presets.addActions([self.search, self.headphones, self.import_])
+
+    def note_import(self, path: Path) -> None:
+        self.import_dialog.use_file(path)
+        self._status.can_import_again = path.suffix.lower() != ".toml"
+        self.import_again.setEnabled(self._status.can_import_again)
+
+    def restyle(self, theme: Theme) -> None:
+        self._theme = theme
+        names = "previous", "pause" if self._is_playing else "play", "stop", "next"
+        for action, name in zip((self.previous, self.play, self.stop, self.next), names, strict=True):
+            action.setIcon(icon(name, theme.text))
 
     def _menu(self, title: str) -> QMenu:
         menu = QMenu(title, self._window)
@@ -73,7 +117,8 @@ class Actions:
 
     def _file_menu(self) -> None:
         menu = self._menu("&File")
-        self.open = self._add(menu, "&Open…", "Ctrl+O", "Play an audio file", lambda: self._ask_to_open(_AUDIO_IN))
+        self.open = self._add(menu, "&Open…", "Ctrl+O", "Play audio files or a playlist", self._ask_to_play)
+        self.open_folder = self._add(menu, "Open a &folder…", "Ctrl+Shift+O", "Play an album", self._ask_for_album)
         menu.addMenu(self.sources)
         self.export = self._add(menu, "&Export as heard…", "Ctrl+E", "Write the processed file", self._export)
         self.record = self._add(menu, "&Record", "Ctrl+R", "Write the output to a file as it plays")
@@ -85,10 +130,21 @@ class Actions:
     def _preset_menu(self) -> None:
         menu, edit = self._menu("&Preset"), self._session.edit
         menu.addMenu(self.presets)
-        self._add(
-            menu, "Open or &import…", "Ctrl+I", "A preset, EQ file or audiogram", lambda: self._ask_to_open(_SETTINGS)
-        )
+        self.search = self._add(menu, "Searc&h…", "Ctrl+F", "Search the presets", self.preset_search.ask)
+        tip = "Search a folder of AutoEq results by name"
+        self.headphones = self._add(menu, "Find head&phones…", "Ctrl+Shift+F", tip, self.headphone_search.ask)
+        tip = "A preset, an equaliser's file, an audiogram or an impulse response"
+        self.import_ = self._add(menu, "Open or &import…", "Ctrl+I", tip, self._ask_to_import)
+        tip = "Import the last file again, with other choices"
+        self.import_again = self._add(menu, "Import a&gain…", "", tip, lambda: self.import_dialog.ask(""))
+        self.import_again.setEnabled(False)
         self.save = self._add(menu, "&Save…", "Ctrl+S", "Save this preset", self._save)
+        menu.addMenu(linear := QMenu("&Export the linear part", menu))
+        linear.setToolTipsVisible(True)
+        self.export_linear = {
+            form: self._add(linear, text, "", tip, functools.partial(self._export_linear, form, suffix))
+            for form, (text, tip, suffix) in _LINEAR_FORMS.items()
+        }
         menu.addSeparator()
         self.undo = self._add(menu, "&Undo", "Ctrl+Z", "Undo", lambda: edit(Document.undo))
         self.redo = self._add(menu, "&Redo", "Ctrl+Shift+Z", "Redo", lambda: edit(Document.redo))
@@ -108,7 +164,12 @@ class Actions:
         self.stop = self._add(
             menu, "&Stop", "Ctrl+.", "Stop, and go back to the start", lambda: session.steer(Transport.stop)
         )
-        self.loop = self._add(menu, "&Loop", "Ctrl+L", "Start again at the end")
+        steer = self._opener.steer
+        tip = "To the start of this file, and from there to the one before"
+        self.previous = self._add(menu, "P&revious", "Ctrl+PgUp", tip, lambda: steer(QueueTransport.previous))
+        self.next = self._add(menu, "&Next", "Ctrl+PgDown", "To the next file", lambda: steer(QueueTransport.next))
+        self.next.setEnabled(False)
+        self.loop = self._add(menu, "&Loop", "Ctrl+L", "Start again at the end of the queue")
         self.loop.setChecked(self._stored.loop)
         self.loop.triggered.connect(lambda loop: session.steer(lambda transport: transport.set_loop(loop)))
         menu.addSeparator()
@@ -135,50 +196,58 @@ class Actions:
         self.copy.setText(f"&Copy to {'BA'[document.active]}")
 
     def show_status(self, status: Status) -> None:
-        self.play.setText("&Pause" if status.playing else "&Play")
+        if status.playing != self._is_playing:
+            self._is_playing = status.playing
+            self.play.setText("&Pause" if status.playing else "&Play")
+            self.restyle(self._theme)
         self.record.setChecked(status.recording)
         self.export.setEnabled(status.source != INPUT)
         for way, action in self.ways.items():
             action.setChecked(getattr(status.listening, way))
 
+    def show_queue(self, queue: QueueView) -> None:
+        self.next.setEnabled(len(queue.entries) > 1)
+
     def open_file(self, path: Path) -> None:
         """Sound is played; presets, EQ files and audiograms are loaded."""
-        self._say("")
-        if path.suffix.lower() in _SETTINGS_SUFFIXES:
-            self._session.import_file(path)
-        else:
-            self._session.choose(f"file:{path.absolute()}")
+        self._opener.open([path])
 
     def _offer_sources(self) -> None:
         offers = [Offer("", "Live input", "A microphone or line input. It starts muted", INPUT)]
         offers += [Offer("Test sounds", name.capitalize(), "", f"sound:{name}") for name in SOUNDS]
         offers += [Offer("Recent files", Path(path).name, path, f"file:{path}") for path in self._stored.recent]
-        fill_menu(self.sources, offers, self._choose)
-
-    def _choose(self, address: str) -> None:
-        self._say("")
-        self._session.choose(address)
+        fill_menu(self.sources, offers, self._session.choose)
 
     def _demo(self, name: str) -> None:
-        self._say(DEMOS[name].listen_for)
-        self._session.choose(f"sound:{DEMOS[name].sound}", DEMOS[name].preset)
+        demo = DEMOS[name]
+        self._session.choose(f"sound:{demo.sound}", demo.preset)
+        self._session.tell(Notice(NoticeKind.INFO, demo.listen_for, ABOUT_THE_PRESET))
 
-    def _ask_to_open(self, kinds: str) -> None:
-        recent = self._stored.recent
-        name, _ = QFileDialog.getOpenFileName(
-            self._window, "Open", str(Path(recent[0]).parent) if recent else "", kinds
-        )
-        if name:
-            self.open_file(Path(name))
+    def _last_folder(self) -> Path:
+        return Path(self._stored.recent[0]).parent if self._stored.recent else Path()
+
+    def _ask_to_play(self) -> None:
+        if paths := ask_to_open(self._window, SOUND_FILES, self._last_folder(), several=True):
+            self._opener.open(paths)
+
+    def _ask_for_album(self) -> None:
+        if folder := ask_for_folder(self._window, "Play a folder", self._last_folder()):
+            self._opener.open([folder])
+
+    def _ask_to_import(self) -> None:
+        for path in ask_to_open(self._window, SETTINGS_FILES, self._last_folder()):
+            self._import(path)
+
+    def _import(self, path: Path) -> None:
+        self.note_import(path)
+        self._session.import_file(path)
 
     def _ask_to_save(self, title: str, suggestion: Path, kinds: str) -> Path | None:
-        """The dialog adds a missing suffix itself, so that it asks about the very file that would be replaced."""
-        dialog = QFileDialog(self._window, title, str(suggestion), kinds)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(suggestion.suffix)
-        chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-        dialog.deleteLater()
-        return chosen
+        return ask_to_save(self._window, title, suggestion, kinds)
+
+    def _export_linear(self, form: str, suffix: str) -> None:
+        if path := self._ask_to_save("Export the linear part", Path(f"warpbank-eq{suffix}"), f"*{suffix}"):
+            self._jobs.export_linear(path, form)
 
     def _save(self) -> None:
         if path := self._ask_to_save("Save the preset", user_presets_folder() / "my-preset.toml", "Presets (*.toml)"):

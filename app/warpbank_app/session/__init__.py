@@ -4,12 +4,16 @@ A `Session` is all that playing needs. `Persistence` and `BackgroundJobs` attach
 or looked at.
 """
 
-from .background_jobs import BackgroundJobs, Offer, Outline
+from .background_jobs import BackgroundJobs, Outline
 from .document import FLAT, Document, is_drawn_eq
 from .events import Event
+from .library import Offer, search_offers
+from .opening import Opener
 from .persistence import Persistence
+from .queue_transport import Entry, QueueTransport, QueueView
+from .responses import Response
 from .session import Session
-from .stored import Stored, read_stored, settings_file, stored_in, user_presets_folder
+from .stored import Stored, read_stored, settings_file, stored_in
 from .transport import INPUT, Recording, Status, Transport
 from .views import Doubles, Measurement, PluginView, Snapshot
 
@@ -19,13 +23,18 @@ __all__ = [
     "BackgroundJobs",
     "Document",
     "Doubles",
+    "Entry",
     "Event",
     "Measurement",
     "Offer",
+    "Opener",
     "Outline",
     "Persistence",
     "PluginView",
+    "QueueTransport",
+    "QueueView",
     "Recording",
+    "Response",
     "Session",
     "Snapshot",
     "Status",
@@ -33,7 +42,7 @@ __all__ = [
     "Transport",
     "is_drawn_eq",
     "read_stored",
+    "search_offers",
     "settings_file",
     "stored_in",
-    "user_presets_folder",
 ]

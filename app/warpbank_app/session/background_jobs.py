@@ -13,24 +13,28 @@ from numpy.typing import NDArray
 from warpbank import Preset, WarpbankError
 from warpbank._core import Notice, NoticeKind
 from warpbank._engine import Plan
+from warpbank._export import export_preset
 from warpbank._files import Blocks, Source
-from warpbank._host import registry
-from warpbank._host.native import native_plugins
-from warpbank._presets import bundled_descriptions
+from warpbank._host import plugin_files
+from warpbank._import import Headphone, headphones_in, search_headphones
+from warpbank._presets import own_presets, user_presets_folder
 from warpbank._rendering import render_source
 from warpbank.banks import Bank
 from warpbank.live._playback import LiveEngine, converted
 
 from .events import Event, reporting
+from .library import Offer, native_offers, plugin_offers, preset_offers
+from .responses import Response, respond
 from .session import Session
-from .stored import user_presets_folder
-from .views import NATIVE, Measurement, measure
+from .views import Measurement, measure
 
 _OUTLINE_POINTS = 1500
 _OUTLINE_FRAMES = 256
 _QUIT_S = 3.0
 _MATCH_AFTER_S = 0.3  # so that a drag starts none
 _LONGEST_MATCHED_S = 900  # a longer file is more than one piece, and a running gain suits it better
+_LOOK_AGAIN_S = 1.0  # for new files of plugins and presets
+_RESPONSE_REST_S = 0.025
 _MEASURE_REST_S = 0.08  # during a drag, leaves time for the sound and the spectra
 
 
@@ -39,16 +43,6 @@ class Outline:
     address: str
     seconds: float
     peaks: NDArray[np.float32]
-
-
-@dataclass(frozen=True)
-class Offer:
-    """Something that can be picked from a menu."""
-
-    group: str
-    label: str
-    tip: str
-    value: object
 
 
 class _OvertakenError(Exception):
@@ -91,15 +85,25 @@ class BackgroundJobs:
 
     def __init__(self, session: Session) -> None:
         self.measured = Event[Measurement]()
+        self.responded = Event[Response]()
+        self.headphones_found = Event[tuple[str, list[Offer]]]()  # a line about them, and the best
         self.outlined = Event[Outline]()
         self.presets_found = Event[list[Offer]]()
         self.plugins_found = Event[list[Offer]]()
         self.exporting = Event[float]()  # the share that is done, or -1 once it has ended
         self._session, self._transport = session, session.transport
-        names = "measure", "outline", "choices", "export", "match"
+        names = "measure", "outline", "choices", "export", "match", "response", "headphones", "linear"
         self._lanes = {name: _Lane(name, session.failed) for name in names}
         self._measured: Bank | None = None
         self._matched: Plan | None = None
+        self._selected: int | None = None
+        self._responded: tuple[Plan, int | None] | None = None
+        self._natives: list[Offer] = []
+        self._own_files: object = None
+        self._looked_at = time.monotonic()
+        self._headphones: tuple[Path, list[Headphone]] | None = None
+        session.changed.connect(lambda _: self._respond_once())
+        session.status.connect(lambda _: self._look_for_new_files())
         session.changed.connect(lambda _: self._measure_once(session.editor.live_engine.engine.plan.bank))
         session.status.connect(lambda _: self._match_once())
         session.saved.connect(lambda _: self.find_choices())
@@ -113,6 +117,58 @@ class BackgroundJobs:
     def _measure(self, bank: Bank) -> None:
         self.measured.emit(measure(bank))
         time.sleep(_MEASURE_REST_S)
+
+    def select(self, index: int | None) -> None:
+        """The plugin whose own share the response is to hold."""
+        self._session.ask(lambda: setattr(self, "_selected", index))
+
+    def _respond_once(self) -> None:
+        engine = self._session.editor.live_engine.engine
+        plan, selected = wanted = engine.plan, self._selected
+        if wanted != self._responded:
+            self._responded = wanted
+            self._lanes["response"].submit(lambda: self._respond(plan, engine.channels, selected))
+
+    def _respond(self, plan: Plan, channels: int, selected: int | None) -> None:
+        self.responded.emit(respond(plan, channels, selected))
+        time.sleep(_RESPONSE_REST_S)
+
+    def _look_for_new_files(self) -> None:
+        if time.monotonic() - self._looked_at > _LOOK_AGAIN_S:
+            self._looked_at = time.monotonic()
+            if self._own_files not in (None, (plugin_files(), own_presets())):
+                self.find_choices()
+
+    def search_headphones(self, folder: Path, query: str) -> None:
+        self._lanes["headphones"].submit(lambda: self._search_headphones(folder, query))
+
+    def _search_headphones(self, folder: Path, query: str) -> None:
+        try:
+            if self._headphones is None or self._headphones[0] != folder or not query:
+                self._headphones = folder, headphones_in(folder)
+        except WarpbankError as error:
+            self.headphones_found.emit((str(error), []))
+            return
+        known = self._headphones[1]
+        offers = [Offer("", one.name, one.source, one.file) for one in search_headphones(known, query)]
+        cure = "" if known else "; choose the folder 'results' of AutoEq"
+        self.headphones_found.emit((f"results in {folder}: {len(known)}{cure}", offers))
+
+    def export_linear(self, path: Path, form: str) -> None:
+        """The preset's linear part, at the stream's rate, for another equaliser. It replaces a file that is there."""
+
+        def start() -> None:
+            editor = self._session.editor
+            editor.commit()
+            preset, engine = editor.document.preset, editor.live_engine.engine
+            self._lanes["linear"].submit(lambda: write(preset, round(engine.sample_rate), engine.channels))
+
+        def write(preset: Preset, rate: int, channels: int) -> None:
+            remarks = export_preset(preset, path, form=form, sample_rate=rate, channels=channels, force=True)
+            text = "; ".join([f"exported {path} for {rate} Hz", *remarks])
+            self._session.noticed.emit(Notice(NoticeKind.INFO, text))
+
+        self._session.ask(start)
 
     def _outline_source(self, address: str) -> None:
         source = self._transport.source
@@ -161,9 +217,9 @@ class BackgroundJobs:
     def quit(self) -> None:
         for lane in self._lanes.values():
             lane.submit(lambda: None)
-        for name in ("export", "outline", "measure", "match"):  # so that an export can remove its unfinished file
-            if thread := self._lanes[name].thread:
-                thread.join(_QUIT_S if name == "export" else 0.5)
+        for name, lane in self._lanes.items():  # an export must have time to remove its unfinished file
+            if name not in ("choices", "headphones") and (thread := lane.thread):
+                thread.join(_QUIT_S if name in ("export", "linear") else 0.5)
 
     def _outline(self, address: str, source: Source | None) -> None:
         peaks, frames = [np.zeros(0, np.float32)], 0
@@ -182,21 +238,13 @@ class BackgroundJobs:
     def _find_choices(self) -> None:
         with contextlib.suppress(OSError):  # the Save dialog opens there
             user_presets_folder().mkdir(parents=True, exist_ok=True)
-        own = [Offer("Yours", file.stem, str(file), file) for file in sorted(user_presets_folder().glob("*.toml"))]
-        self.presets_found.emit([*own, *(Offer("", name, tip, name) for name, tip in bundled_descriptions().items())])
-        offers = []
-        for name, origin in registry.plugin_origins().items():
-            if name not in NATIVE:
-                tip = registry.summary_of(registry.find_plugin(name)) if origin == "bundled" else origin
-                offers.append(Offer("" if origin == "bundled" else "Yours", name, tip, {"type": name}))
-        self.plugins_found.emit(offers)
-        for plugin in native_plugins():
-            table = None if plugin.problem else {"type": plugin.format, "id": plugin.id}
-            offers = [
-                *offers,
-                Offer(plugin.format.upper(), plugin.name or plugin.id, plugin.problem or plugin.id, table),
-            ]
-        self.plugins_found.emit(offers)
+        self._own_files = plugin_files(), own_presets()
+        self.presets_found.emit(preset_offers())
+        offers = plugin_offers()
+        self.plugins_found.emit([*offers, *self._natives])
+        if (natives := native_offers()) != self._natives:
+            self._natives = natives
+            self.plugins_found.emit([*offers, *natives])
 
     def _export(self, source: Source, path: Path, preset: Preset) -> None:
         def progress(share: float) -> None:

@@ -1,7 +1,8 @@
 """Keeps the document and the engine in step. For the session's thread alone."""
 
+import contextlib
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from warpbank import Preset, WarpbankError
@@ -17,6 +18,10 @@ Change = Callable[[Document], Document]
 _IDLE_RATE = 48_000
 
 
+class Superseded(BaseException):
+    """Ends a design that a newer edit makes needless. It is no `Exception`, so that nothing takes it for a fault."""
+
+
 class _Edit(NamedTuple):
     change: Change
     paths: tuple[str, ...]  # of the settings, if it is a part of a drag
@@ -29,6 +34,7 @@ class Editor:
         self.idle_engine: LiveEngine | None = None  # checks and compiles presets while nothing plays
         self._transport, self._failed = transport, failed
         self._waiting: list[_Edit] = []
+        self._can_go_back = False
 
     @property
     def live_engine(self) -> LiveEngine:
@@ -44,15 +50,31 @@ class Editor:
         self._waiting.append(_Edit(change, self._draft.gesture[0]))
 
     def commit(self) -> None:
+        """If that is `Superseded`, the edits go on waiting."""
         edits, self._waiting = self._waiting, []
         if edits:
-            self._build(edits, self._draft)
+            try:
+                self._build(edits, self._draft)
+            except Superseded:
+                self._waiting = edits
+                raise
+            finally:
+                self._can_go_back = False
         elif self.idle_engine and not self._transport.player:  # it fell behind while the sound played
             self._put_in_force(self.document)
         self._draft = self.document
 
+    def is_superseded_by(self, changes: Iterable[Change]) -> bool:
+        """Whether they ask for another bank than the one that `commit` is designing."""
+        document = self._draft
+        for change in changes:
+            with contextlib.suppress(WarpbankError):
+                document = change(document)
+        return self._can_go_back and document.preset.to_dict()["bank"] != self._draft.preset.to_dict()["bank"]
+
     def _build(self, edits: Sequence[_Edit], result: Document | None = None) -> bool:
         """If they are refused together, halve them until the culprits stand alone. Returns whether the last holds."""
+        self._can_go_back = result is not None  # later, some of the edits may be in force
         with reporting(self._failed if len(edits) == 1 else Event()):
             self._put_in_force(result or functools.reduce(lambda done, edit: edit.change(done), edits, self.document))
             return True

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from warpbank import WarpbankError, load_preset
 from warpbank._core import tracked
@@ -11,11 +12,13 @@ from warpbank.live._playback import Devices, compiled_callback
 
 from .document import FLAT, Document
 from .events import reporting
+from .queue_transport import QueueTransport, QueueView
 from .session import Session
 from .stored import Stored, keep_a_copy, write_stored
 from .transport import Status
 
 _SAVE_S = 1.0
+_FIRST_PRESET = "first-steps"
 
 
 class Persistence:
@@ -27,12 +30,16 @@ class Persistence:
         self._written_at = 0.0
         session.transport.chosen.connect(self._note_source)
         session.transport.devices_chosen.connect(self._note_devices)
+        if isinstance(session.transport, QueueTransport):
+            session.transport.queue_changed.connect(self._note_queue)
         session.status.connect(self._tick)
         session.closing.connect(self._close)
         session.ask(self._restore)
 
     def _restore(self) -> None:
         session, stored, presets = self._session, self._stored, [FLAT, FLAT]
+        if not stored.presets:
+            presets[0] = load_preset(_FIRST_PRESET)
         for side, data in enumerate(stored.presets[:2]):
             try:
                 presets[side] = load_preset(data)
@@ -51,6 +58,8 @@ class Persistence:
         for step in tracked("kernels", steps):
             with reporting(session.failed):
                 step()
+        if isinstance(session.transport, QueueTransport):
+            session.transport.extend([Path(path) for path in stored.queue])
         with reporting(session.failed):
             session.transport.choose(stored.source)
         if not session.transport.address:
@@ -60,6 +69,9 @@ class Persistence:
         self._stored.source = address
         if address.startswith("file:"):
             self._stored.remember_file(address.removeprefix("file:"))
+
+    def _note_queue(self, queue: QueueView) -> None:
+        self._stored.queue = [str(entry.path) for entry in queue.entries]
 
     def _note_devices(self, devices: Devices) -> None:
         stored = self._stored
@@ -81,6 +93,7 @@ class Persistence:
         presets = [preset.to_dict() for preset in document.presets]
         stored = replace(self._stored, presets=presets, active=document.active, open=still_open)
         stored.loop, stored.match_loudness = bool(transport.loop), transport.listening.match_loudness
+        stored.volume_db = float(transport.listening.volume_db)
         if stored != self._written:
             self._written = stored  # first, so that a full disk is reported once for each change
             write_stored(stored)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from warpbank import Preset, WarpbankError, load_preset, save_preset
 from warpbank._core import Notice, NoticeKind, reporting_to
@@ -15,10 +16,11 @@ from warpbank._import import import_eq
 from warpbank._presets import PresetLike
 from warpbank.live._playback import Device, Devices, list_devices, rescan
 
-from .document import tables
-from .editor import Change, Editor
+from .document import FLAT, tables
+from .editor import Change, Editor, Superseded
 from .events import Event, reporting
 from .hearing_safety import UNLIMITED, is_unlimited
+from .notice_board import ABOUT_THE_PRESET
 from .transport import Recording, Status, Transport
 from .views import NATIVE, Snapshot, native_problem, snapshot
 
@@ -26,6 +28,10 @@ _POLL_S = 0.04
 _QUIT_S = 5.0
 _SLOW_S = 0.3
 Job = Callable[[], object]
+
+
+def _loading(source: PresetLike) -> Change:
+    return lambda document: document.load(load_preset(source))
 
 
 class Session:
@@ -50,25 +56,30 @@ class Session:
         self._done, self._open = 0, True
         self._busy_since: float | None = None
         self._jobs: queue.SimpleQueue[tuple[int, Job]] = queue.SimpleQueue()
+        self._coming: list[tuple[int, Change]] = []  # what the waiting requests will do to the document
+        self._may_cancel = False
         self._asking = threading.RLock()  # a signal handler may ask too
         self._thread = threading.Thread(target=self._work, name="warpbank-session", daemon=True)
 
     # Requests.
 
-    def ask(self, job: Job) -> None:
-        """Run anything on the session's thread, in its turn."""
+    def ask(self, job: Job, foreseen: Change | None = None) -> None:
+        """Run anything on the session's thread, in its turn. If `foreseen` changes the bank, it ends a slow design."""
         with self._asking:
             self.serial += 1
+            if foreseen:
+                self._coming.append((self.serial, foreseen))
             self._jobs.put((self.serial, job))
 
     def edit(self, change: Change) -> None:
-        self.ask(lambda: self.editor.edit(change))
+        self.ask(lambda: self.editor.edit(change), change)
 
     def load(self, source: PresetLike) -> None:
-        self.ask(lambda: self._load(load_preset(source)))
+        self.ask(lambda: self._load(load_preset(source)), _loading(source))
 
-    def import_file(self, path: Path) -> None:
-        self.ask(lambda: self._import(path))
+    def import_file(self, path: Path, **options: Any) -> None:
+        """The options are those of `import_preset`."""
+        self.ask(lambda: self.import_now(path, **options))
 
     def save(self, path: Path) -> None:
         """It replaces a file that is there."""
@@ -76,7 +87,7 @@ class Session:
 
     def choose(self, address: str, preset: str | None = None) -> None:
         """Play a source, with that preset if one is named."""
-        self.ask(lambda: self._choose(address, preset))
+        self.ask(lambda: self._choose(address, preset), _loading(preset) if preset else None)
 
     def play(self, seconds: float | None = None, recording: Recording | None = None) -> None:
         self.ask(lambda: self._play(seconds, recording))
@@ -87,12 +98,16 @@ class Session:
     def steer(self, action: Callable[[Transport], object]) -> None:
         self.ask(lambda: action(self.transport))
 
-    def listen(self, **ways: bool) -> None:
+    def listen(self, **ways: Any) -> None:
         self.steer(lambda transport: transport.listen(replace(transport.listening, **ways)))
 
     def record(self, path: Path | None) -> None:
         """Start a recording, which replaces a file that is there, or with None end it."""
         self.ask(lambda: self._record(path))
+
+    def tell(self, notice: Notice) -> None:
+        """In its turn, so that it comes with the result of what was asked before."""
+        self.ask(lambda: self.noticed.emit(notice))
 
     def find_devices(self) -> None:
         self.ask(self._find_devices)
@@ -106,7 +121,7 @@ class Session:
         self._thread.start()
 
     def quit(self) -> None:
-        self.ask(self.close)
+        self.ask(self.close, _loading(FLAT))
         self._thread.join(_QUIT_S)
 
     @property
@@ -115,9 +130,31 @@ class Session:
         return since is not None and time.monotonic() - since > _SLOW_S
 
     def _work(self) -> None:
-        with reporting_to(lambda _, share: setattr(self, "progress", share)):
+        with reporting_to(self._note_progress):
             while self._open:
                 self.step()
+
+    def _note_progress(self, _: str, share: float) -> None:
+        """A quick design is finished all the same, or nothing would be heard of a drag until it ended."""
+        self.progress = share
+        if self._may_cancel and self.busy and share < 1:
+            with self._asking:
+                coming = [change for _, change in self._coming]
+            if coming and self.editor.is_superseded_by(coming):
+                raise Superseded
+
+    def _commit(self) -> bool:
+        """Returns False if newer requests have made it needless."""
+        with self._asking:
+            self._coming = [(serial, change) for serial, change in self._coming if serial > self._done]
+        self._may_cancel = True
+        try:
+            self._try(self.editor.commit)
+        except Superseded:
+            return False
+        finally:
+            self._may_cancel = False
+        return True
 
     def step(self) -> None:
         """Wait a moment for requests, serve all that have come, and look after the stream."""
@@ -132,7 +169,8 @@ class Session:
             if not self._open:
                 return
         if jobs:
-            self._try(self.editor.commit)
+            if not self._commit():
+                return
             self._try(self._publish)
         self._try(self._poll)
         self._busy_since = None
@@ -187,17 +225,19 @@ class Session:
             self._publish()
 
     def _load(self, preset: Preset) -> None:
-        self._inform(preset.description)
+        self.noticed.emit(Notice(NoticeKind.INFO, preset.description, ABOUT_THE_PRESET))
         if is_unlimited(tables(preset)["plugins"]):
             self.noticed.emit(Notice(NoticeKind.OUTPUT, UNLIMITED, subject="hearing"))
         playable = self.playable(preset)
         self.editor.edit(lambda document: document.load(playable))
 
-    def _import(self, path: Path) -> None:
-        preset, remarks = (load_preset(path), []) if path.suffix.lower() == ".toml" else import_eq(path)
+    def import_now(self, path: Path, **options: Any) -> None:
+        is_preset = path.suffix.lower() == ".toml"
+        preset, remarks = (load_preset(path), []) if is_preset else import_eq(path, **options)
         self._load(preset)
         if remarks:
-            self.noticed.emit(Notice(NoticeKind.INPUT, f"imported {path.name}: {'; '.join(map(str, remarks))}"))
+            text = f"imported {path.name}: {'; '.join(map(str, remarks))}"
+            self.noticed.emit(Notice(NoticeKind.INPUT, text, ABOUT_THE_PRESET))
 
     def _save(self, path: Path) -> None:
         save_preset(self.editor.with_state().preset.replace({"name": path.stem}), path, force=True)

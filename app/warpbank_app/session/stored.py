@@ -22,7 +22,7 @@ _other_folders: list[Path] = []
 class Stored:
     presets: list[dict[str, Any]] = field(default_factory=list)  # A and B, in the form of preset files
     active: int = 0
-    source: str = "sound:drums"  # "sound:NAME", "file:PATH" or "input:"
+    source: str = "sound:groove"  # "sound:NAME", "file:PATH" or "input:"
     recent: list[str] = field(default_factory=list)
     input: str = ""  # empty or 0 leaves a choice to the system
     output: str = ""
@@ -32,6 +32,9 @@ class Stored:
     match_loudness: bool = False
     dark: bool = True
     bark_axis: bool = False
+    queue: list[str] = field(default_factory=list)
+    volume_db: float = 0.0
+    headphones_folder: str = ""  # of AutoEq's results
     geometry: str = ""
     open: bool = False  # still true at the next start if the program crashed
 
@@ -51,10 +54,6 @@ def stored_in(folder: Path) -> Iterator[None]:
         yield
     finally:
         _other_folders.pop()
-
-
-def user_presets_folder() -> Path:
-    return platformdirs.user_data_path("warpbank") / "presets"
 
 
 def keep_a_copy() -> Path:

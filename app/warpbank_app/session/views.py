@@ -51,6 +51,8 @@ class Snapshot:
     bank_latency: int
     scales: dict[str, float]  # the warp coefficients of the scales of hearing, at this rate
     centers_hz: Doubles
+    uses_bands: bool  # whether any plugin works on them
+    problems: frozenset[str]  # the texts of all notices about the preset that still hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +111,7 @@ def snapshot(
         plugins.append(_plugin_view(table, problem))
     params = declared(BANKS[data["bank"]["kind"]], Param)
     scales = {"Bark": bark_coefficient(bank.sample_rate), "ERB": erb_coefficient(bank.sample_rate)}
+    standing = [*(notice.text for notice in plan.notices), *faults.values(), *(view.problem for view in plugins)]
     return Snapshot(
         serial,
         document,
@@ -121,6 +124,8 @@ def snapshot(
         bank.latency,
         scales,
         bank.bands.centers_hz,
+        bool(plan.in_bank),
+        frozenset(filter(None, standing)),
     )
 
 

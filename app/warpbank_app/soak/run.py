@@ -37,6 +37,7 @@ _SETTLE_S = 10.0
 _PATIENCE_S = 120.0
 _MOST_LOAD = 0.2  # a hand-over runs the old chain, and the new one up to twice
 _MOST_FAULTS = 20
+_SWITCHES = [way for way, usual in asdict(Listening()).items() if usual is False]
 Steps = Iterator[None]  # each yield gives the window's thread back for a tick
 
 
@@ -103,7 +104,7 @@ class _Soak:
         findings.changes_asked += 1
         session.edit(lambda document: self._changes(Random(seed), document))
         if random.random() < 0.03:
-            session.listen(**{way: random.random() < 0.2 for way in asdict(Listening())})
+            session.listen(**{way: random.random() < 0.2 for way in _SWITCHES})
 
     def _check_delay(self, output: Output) -> Steps:
         """Back on the flat preset, the output must be the source, as late as it was said to be."""

@@ -12,12 +12,12 @@ from .._engine import Plan, make_plan
 from .._host import PluginDesign, explained
 from .._presets import PresetLike, load_preset
 from ..banks import Bank, Doubles
+from ..design import spectra_at
 from ..plugins import GainPlugin
 from .impulses import channel_responses, fixed_gains
 
 Complexes = NDArray[np.complex128]
 _LEAST_GAIN = 1e-10  # -200 dB
-_MOST_TERMS = 2**20  # of a Fourier sum at once
 
 
 class Transfer(NamedTuple):
@@ -38,17 +38,12 @@ def _stated(design: PluginDesign, hz: Doubles) -> Complexes | None:
     return gains if gains.ndim == 3 else np.eye(count)[:, :, None] * np.broadcast_to(gains, (count, hz.size))
 
 
-def _spectra(responses: Doubles, cycles: Doubles, latency: int) -> Complexes:
-    """[channel, frequency] of [channel, time], at so many cycles a sample."""
-    times = np.arange(responses.shape[1]) - latency
-    pieces = np.array_split(cycles, 1 + cycles.size * times.size // _MOST_TERMS)
-    return np.hstack([responses @ np.exp(-2j * np.pi * np.outer(times, piece)) for piece in pieces])
-
-
 def _bank_gains(bank: Bank, plugins: Iterable[PluginDesign], channels: int, hz: Doubles) -> Complexes:
     """Measured on the running bank. The mean over the impulse's phase leaves out the aliasing."""
     steady = channel_responses(bank, list(plugins), channels).mean(axis=1)
-    return _spectra(steady, hz / bank.sample_rate, bank.latency)
+    cycles = hz / bank.sample_rate
+    gains: Complexes = spectra_at(steady, cycles) * np.exp(2j * np.pi * cycles * bank.latency)
+    return gains
 
 
 def _as_fixed(design: PluginDesign, bank: Bank) -> PluginDesign | None:
@@ -56,10 +51,10 @@ def _as_fixed(design: PluginDesign, bank: Bank) -> PluginDesign | None:
     assert isinstance(design.plugin, GainPlugin)
     if not design.plugin.reads_levels:
         return design
-    if (stated := _stated(design, bank.bands.centers_hz)) is None:
+    if _stated(design, bank.bands.centers_hz) is None:
         return None
     gains_db = np.zeros((design.stream_channels, bank.bands.centers_hz.size))
-    gains_db[design.plugin.channel_numbers] = _decibels(stated.sum(axis=1))
+    gains_db[design.plugin.channel_numbers] = stated_band_gains(design)
     return fixed_gains(bank, gains_db)
 
 
@@ -89,9 +84,28 @@ def transfer(plan: Plan, channels: int, hz: Doubles) -> Transfer:
     return Transfer(gains, list(dict.fromkeys(design.label for design in left_out)))
 
 
-def _decibels(gains: Complexes) -> Doubles:
-    decibels: Doubles = 20 * np.log10(np.maximum(np.abs(gains), _LEAST_GAIN))
-    return decibels
+def own_db(plan: Plan, design: PluginDesign, hz: Doubles) -> Doubles | None:
+    """[its channel, hz]: what one of the plan's plugins does by itself, if it states that."""
+    channels = design.stream_channels
+    gains = np.ones((channels, hz.size), complex)
+    if not isinstance(design.plugin, GainPlugin):
+        return decibels(gains[design.plugin.channel_numbers]) if _pass_through(design, gains, hz) else None
+    if (fixed := _as_fixed(design, plan.bank)) is None:
+        return None
+    shaped, bare = _bank_gains(plan.bank, [fixed], channels, hz), _bank_gains(plan.bank, [], 1, hz)
+    return decibels(shaped[design.plugin.channel_numbers]) - decibels(bare)
+
+
+def stated_band_gains(design: PluginDesign) -> Doubles:
+    """[its channel, band] in dB: what `transfer` counts for a gain plugin that follows the sound."""
+    centers_hz = design.bands.centers_hz
+    stated = _stated(design, centers_hz)
+    return np.zeros((design.plugin.channel_count, centers_hz.size)) if stated is None else decibels(stated.sum(axis=1))
+
+
+def decibels(gains: Complexes) -> Doubles:
+    gains_db: Doubles = 20 * np.log10(np.maximum(np.abs(gains), _LEAST_GAIN))
+    return gains_db
 
 
 def response(preset: PresetLike, hz: ArrayLike, sample_rate: float = 48_000, channels: int = 2) -> Doubles:
@@ -115,4 +129,4 @@ def response(preset: PresetLike, hz: ArrayLike, sample_rate: float = 48_000, cha
         notices.append(f"the response leaves out what states none: {', '.join(left_out)}")
     for notice in notices:
         warnings.warn(notice, WarpbankWarning, stacklevel=2)
-    return _decibels(gains).T
+    return decibels(gains).T

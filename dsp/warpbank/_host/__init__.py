@@ -3,9 +3,11 @@
 from ..plugins._folders import plugin_files, user_folder
 from ..plugins._interface import NATIVE_FORMATS, NativeInsert, Plugin
 from ..plugins.align import Align
+from ..plugins.compressor import Compressor
 from ..plugins.eq import Eq
 from ..plugins.hearing import Hearing
 from ..plugins.iir import Iir, checked_poles
+from ..plugins.limiter import Limiter
 from ..plugins.peq import Filter, Filters
 from . import registry
 from .band_plugins import GainInstance, PluginGroup, grouped, run_gain_plugins, run_signal_plugins
@@ -20,6 +22,7 @@ __all__ = [
     "MOST_FAULTS",
     "NATIVE_FORMATS",
     "Align",
+    "Compressor",
     "Eq",
     "Filter",
     "Filters",
@@ -27,6 +30,7 @@ __all__ = [
     "Hearing",
     "Iir",
     "InsertInstance",
+    "Limiter",
     "NativeInsert",
     "Plugin",
     "PluginDesign",

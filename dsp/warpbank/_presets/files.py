@@ -5,11 +5,11 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 from typing import Any, TypeAlias, TypeGuard
 
 from .._core import MOST_BYTES, WarpbankError, check_target, decoded, unknown, written_atomically
+from .names import bundled_names, own_preset, own_presets, read_bundled
 from .paths import as_written, real_folder
 from .preset import Preset, anchored, with_paths
 
@@ -28,29 +28,20 @@ _SLIPS = {  # in a line that is not TOML
 }
 
 
-def bundled_names() -> list[str]:
-    files = resources.files("warpbank_presets").iterdir()
-    return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
-
-
-def bundled_descriptions() -> dict[str, str]:
-    return {name: tomllib.loads(decoded(_read(name)))["description"] for name in bundled_names()}
-
-
 def _is_bundled(source: str | os.PathLike[str]) -> TypeGuard[str]:
     return isinstance(source, str) and source.lower() in bundled_names()
 
 
 def _read(source: str | os.PathLike[str]) -> bytes:
     if _is_bundled(source):
-        return resources.files("warpbank_presets").joinpath(f"{source.lower()}.toml").read_bytes()
+        return read_bundled(source)
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib raises for ~unknown)
     try:
         with path.open("rb") as file:
             return file.read(MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         if isinstance(error, FileNotFoundError) and source == path.stem:
-            raise unknown("preset", source, bundled_names()) from error
+            raise unknown("preset", source, [*bundled_names(), *(file.stem for file in own_presets())]) from error
         raise WarpbankError(f"cannot read the preset {path}: {getattr(error, 'strerror', error)}") from error
 
 
@@ -79,13 +70,18 @@ def _parse(raw: bytes) -> Preset:
 
 
 def load_preset(source: PresetLike) -> Preset:
-    """A preset from a bundled name, the path of a TOML file, or a mapping of the same form."""
+    """A preset from a name, the path of a TOML file, or a mapping of the same form.
+
+    A name is that of a bundled preset, or else of one in the folder where the window saves them.
+    """
     if isinstance(source, Preset):
         return source
     if isinstance(source, Mapping):
         return anchored(Preset(source), None)
     if not isinstance(source, str | os.PathLike):
         raise WarpbankError(f"a preset is a name, a path or a mapping, not {type(source).__name__}")
+    if isinstance(source, str) and not _is_bundled(source):
+        source = own_preset(source) or source
     raw = _read(source)
     try:
         return anchored(_parse(raw), None if _is_bundled(source) else real_folder(source))

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QAction
+from PyQt6.QtGui import QAction, QPainter, QPaintEvent
 from PyQt6.QtWidgets import (
+    QAbstractButton,
     QBoxLayout,
     QComboBox,
     QHBoxLayout,
@@ -36,16 +37,30 @@ def plain_tip(text: str) -> str:
 def named(widget: W, name: str, tip: str = "") -> W:
     widget.setAccessibleName(name)
     widget.setToolTip(plain_tip(tip or name))
+    if isinstance(widget, QAbstractButton):  # so that Space plays, and does not press what was last clicked
+        widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return widget
+
+
+def is_within(widget: QWidget | None, outer: QWidget) -> bool:
+    return widget is not None and (widget is outer or outer.isAncestorOf(widget))
 
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+class _ElidedLabel(QLabel):
+    """What has no room ends in an ellipsis."""
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        QPainter(self).drawText(self.rect(), self.alignment(), text)
+
+
 def text_label(text: str = "", wrap: bool = False) -> QLabel:
     """A label that shows names as they are, and never widens the window."""
-    label = QLabel(text)
+    label = QLabel(text) if wrap else _ElidedLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)
     policy = label.sizePolicy()
@@ -78,9 +93,9 @@ def column(*items: Item) -> QBoxLayout:
 
 
 def button(action: QAction) -> QToolButton:
-    tool = QToolButton()
+    tool = named(QToolButton(), action.iconText())
     tool.setDefaultAction(action)
-    tool.setAccessibleName(action.iconText())
+    action.changed.connect(lambda: tool.setAccessibleName(action.iconText()))
     return tool
 
 
@@ -147,6 +162,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         super().__init__(enableMenu=False)
         named(self, name, tip)
         self.setMouseEnabled(False, False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a field or a table beside it takes the keys
         self.hideButtons()
         self.box = self.getViewBox()
         self.box.sigResized.connect(self._cache_axes)
@@ -160,9 +176,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             for mode in (pg.AxisItem.CacheMode.NoCache, pg.AxisItem.CacheMode.DeviceCoordinateCache):
                 self.getAxis(side).setCacheMode(mode)
 
-    def line(self, color: str, name: str | None = None, **pen: Any) -> Any:
+    def line(self, color: str, **pen: Any) -> Any:
         """A curve in one of the theme's colours, by its name there."""
-        curve = pg.PlotCurveItem(name=name, connect="finite")
+        curve = pg.PlotCurveItem(connect="finite")
         self.addItem(curve)
         self._pens.append((curve, color, pen))
         return curve
@@ -170,12 +186,13 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def restyle(self, theme: Theme) -> None:
         self.styled = True
         self.setBackground(theme.base)
-        for side in ("left", "bottom", "right"):
+        for side in ("left", "bottom", "right", "top"):
             self.getAxis(side).setPen(theme.faint)
             self.getAxis(side).setTextPen(theme.text)
         if self._title:
             self.setTitle(self._title, color=theme.text, size="8pt")
             self.plotItem.titleLabel.setMaximumHeight(16)
             self.plotItem.layout.setRowFixedHeight(0, 16)
+        self._cache_axes()
         for curve, color, pen in self._pens:
             curve.setPen(pg.mkPen(getattr(theme, color), **pen))

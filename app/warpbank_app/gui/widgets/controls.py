@@ -2,17 +2,21 @@
 
 import functools
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QPushButton, QToolButton, QWidget
+from PyQt6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QToolButton, QWidget
 
-from warpbank._core import Choice, Curve, Number, NumberOr, Param, Points, Range, Toggle, checked_settings
-from warpbank._host import Filter, Filters
+from warpbank._core import Choice, Curve, FilePath, Number, NumberOr, Param, Points, Range, Toggle
+from warpbank._host import Filters
 
 from ...typed_values import as_typed, typed_value
 from ..signals import signal
+from .audiogram import EARS, Audiogram
 from .basics import Combo, column, named, row, sentence
+from .file_dialogs import IMPULSE_FILES, ask_to_open
+from .filter_table import FilterTable
 from .points import PointsEditor
 from .slider_row import SliderRow
 
@@ -156,52 +160,36 @@ class _Range(Control):
                 end.show_value(value[index])
 
 
-class _Filters(Control):
-    """A list, with the controls of one filter at a time."""
-
-    def __init__(self, name: str, param: Filters) -> None:
+class _File(Control):
+    def __init__(self, name: str, param: FilePath) -> None:
         super().__init__()
-        self._filters: list[dict[str, Any]] = []
-        self.which = Combo(name, tip=param.help)
-        self.which.setSizeAdjustPolicy(Combo.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.add, self.remove = (
-            named(QPushButton("Add"), "Add a filter"),
-            named(QPushButton("Remove"), "Remove this filter"),
+        self.edit, self.browse = (
+            named(QLineEdit(), name, param.help),
+            named(QToolButton(), f"Choose the {name.lower()}"),
         )
-        self.form = Form({key: param for key, param in vars(Filter).items() if isinstance(param, Param)})
-        self.setLayout(column(self.which, row(self.add, self.remove), self.form))
-        self.which.activated.connect(lambda _: self.show_value(self._filters))
-        self.add.clicked.connect(self._add)
-        self.remove.clicked.connect(lambda: self._replace([]))
-        self.form.chosen.connect(self._change)
+        self.edit.setPlaceholderText("none")
+        self.browse.setText("Choose…")
+        self.setLayout(row((self.edit, 1), self.browse))
+        self.edit.editingFinished.connect(self._finished)
+        self.browse.clicked.connect(self._ask)
 
-    def _add(self) -> None:
-        self.which.addItem("")
-        self.which.setCurrentIndex(len(self._filters))
-        self.chosen.emit([*self._filters, {}])
+    def _finished(self) -> None:
+        if self.edit.isModified():
+            self.edit.setModified(False)
+            self.chosen.emit(self.edit.text())
 
-    def _replace(self, by: list[dict[str, Any]]) -> None:
-        at = self.which.currentIndex()
-        self._filters = [*self._filters[:at], *by, *self._filters[at + 1 :]]
-        self.chosen.emit(self._filters)
-
-    def _change(self, key: str, value: Any) -> None:
-        rival = {"q": "bandwidth_oct", "bandwidth_oct": "q"}.get(key)
-        kept = {name: old for name, old in self._filters[self.which.currentIndex()].items() if name != rival}
-        self._replace([{**kept, key: value}])
+    def _ask(self) -> None:
+        for path in ask_to_open(self, IMPULSE_FILES, Path(self.edit.text()).parent):
+            self.chosen.emit(str(path))
 
     def show_value(self, value: Any) -> None:
-        self._filters, at = list(value), min(max(self.which.currentIndex(), 0), len(value) - 1)
-        self.which.clear()
-        self.which.addItems(f"{n}: {f['type']} at {f['hz']:g} Hz" for n, f in enumerate(value, 1))
-        self.which.setCurrentIndex(at)
-        for widget in (self.which, self.remove, self.form):
-            widget.setVisible(bool(value))
-        if value:
-            self.form.show_values(checked_settings(Filter, value[at], "filter"))
+        if not self.edit.isModified() and self.edit.text() != value:
+            self.edit.setText(value)
 
 
-def _control(name: str, key: str, param: Param[Any]) -> Control | SliderRow:
+def _control(name: str, key: str, param: Param[Any]) -> Control | SliderRow | FilterTable:
+    if isinstance(param, Filters):
+        return FilterTable(name)
     if key == "channels":
         return _Menu(name, {"all": "all", "left": (0,), "right": (1,)}, param.help)
     if key == "range_hz":
@@ -210,7 +198,7 @@ def _control(name: str, key: str, param: Param[Any]) -> Control | SliderRow:
         return _Menu(name, {str(choice): choice for choice in param.choices}, param.help)
     if isinstance(param, Number | NumberOr):
         return _slider(name, param)
-    kinds: dict[type, Any] = {Toggle: _Switch, Curve: _Curve, Points: _Points, Range: _Range, Filters: _Filters}
+    kinds: dict[type, Any] = {Toggle: _Switch, Curve: _Curve, Points: _Points, Range: _Range, FilePath: _File}
     control: Control = next((kind for base, kind in kinds.items() if isinstance(param, base)), _Typed)(name, param)
     return control
 
@@ -228,14 +216,20 @@ class Form(QWidget):
 
     def __init__(self, params: Mapping[str, Param[Any]]) -> None:
         super().__init__()
-        self.controls = {key: _control(_title(key), key, param) for key, param in params.items()}
+        ears = [param for key, param in params.items() if key in EARS and isinstance(param, Points)]
+        self.audiogram = Audiogram(ears[0]) if [ear.unit for ear in ears] == ["dB HL", "dB HL"] else None
+        others = {key: param for key, param in params.items() if not (self.audiogram and key in EARS)}
+        self.controls = {key: _control(_title(key), key, param) for key, param in others.items()}
         layout = QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
+        if self.audiogram:
+            layout.addRow(self.audiogram)
+            self.audiogram.chosen.connect(self.chosen)
         for key, control in self.controls.items():
             label = named(QLabel(_title(key)), _title(key), params[key].help)
             label.setTextFormat(Qt.TextFormat.PlainText)
-            if isinstance(control, _Points | _Filters) or len(label.text()) > 13:
+            if isinstance(control, _Points | FilterTable) or len(label.text()) > 13:
                 label.setWordWrap(True)
                 layout.addRow(label)
                 layout.addRow(control)
@@ -244,6 +238,8 @@ class Form(QWidget):
             control.chosen.connect(functools.partial(self.chosen.emit, key))
 
     def show_values(self, values: Mapping[str, Any], in_force: Mapping[str, Any] | None = None) -> None:
+        if self.audiogram:
+            self.audiogram.show_ears({ear: values[ear] for ear in EARS})
         for key, control in self.controls.items():
             if isinstance(control, SliderRow):
                 control.show_value(values[key], (in_force or {}).get(key))

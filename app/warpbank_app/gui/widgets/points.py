@@ -1,6 +1,5 @@
 """Points that are dragged in a plot, and an editor of [Hz, value] curves built on them."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from ..signals import signal
 from ..theme import Theme
 from .basics import Plot, log_ticks
 
-AUDIOGRAM_HZ = (250, 500, 1000, 2000, 4000, 8000)
 _EMPTY_HZ = (60, 250, 1000, 4000, 12_000)
 
 
@@ -24,8 +22,8 @@ class DragPoints(pg.ScatterPlotItem):  # type: ignore[misc]
     moved = signal(int, float, float)
     removed = signal(int)
 
-    def __init__(self) -> None:
-        super().__init__(size=11, hoverable=True, hoverSize=14, tip=None)
+    def __init__(self, size: int = 11) -> None:
+        super().__init__(size=size, hoverable=True, hoverSize=size + 3, tip=None)
         self.dragging: int | None = None
         self.setZValue(10)
 
@@ -35,7 +33,7 @@ class DragPoints(pg.ScatterPlotItem):  # type: ignore[misc]
 
     def _index_at(self, position: Any) -> int | None:
         spots = self.pointsAt(position)
-        return int(spots[0].index()) if len(spots) else None
+        return int(max(spot.index() for spot in spots)) if len(spots) else None  # the one on top
 
     def mouseDragEvent(self, event: Any) -> None:
         if event.isStart() and event.button() == Qt.MouseButton.LeftButton:
@@ -44,9 +42,8 @@ class DragPoints(pg.ScatterPlotItem):  # type: ignore[misc]
             event.ignore()
             return
         event.accept()
-        self.moved.emit(self.dragging, event.pos().x(), event.pos().y())
-        if event.isFinish():
-            self.dragging = None
+        index, self.dragging = self.dragging, None if event.isFinish() else self.dragging
+        self.moved.emit(index, event.pos().x(), event.pos().y())
 
     def mouseClickEvent(self, event: Any) -> None:
         index = self._index_at(event.pos())
@@ -61,13 +58,13 @@ class CurvePlot(Plot):
 
     chosen = signal(object)
 
-    def __init__(self, name: str, tip: str, low: float, high: float, empty_hz: Sequence[float] = _EMPTY_HZ) -> None:
+    def __init__(self, name: str, tip: str, low: float, high: float) -> None:
         super().__init__(name, f"{tip}. Drag a point; double-click to add one; right-click to remove one")
         self.low, self.high = low, high
         self.span_hz = (20.0, 20_000.0)
-        self._empty: PointList = tuple((float(hz), min(max(0.0, low), high)) for hz in empty_hz)
+        self._empty: PointList = tuple((float(hz), min(max(0.0, low), high)) for hz in _EMPTY_HZ)
         self.points = self._empty
-        self.curve, self.handles = self.line("curve", "EQ"), DragPoints()
+        self.curve, self.handles = self.line("curve"), DragPoints()
         self.addItem(self.handles)
         self.handles.moved.connect(self._move)
         self.handles.removed.connect(lambda index: self._choose(self.points[:index] + self.points[index + 1 :]))
@@ -100,7 +97,7 @@ class CurvePlot(Plot):
         self.curve.setData(self.x_of(hz), self.y_of(sample_curve(self.points, hz)))
         self.handles.setData(self.x_of(knots.clip(*self.span_hz)), self.y_of(values), size=11 if knots.size < 40 else 5)
 
-    def _point_at(self, x: float, y: float) -> tuple[float, float]:
+    def point_at(self, x: float, y: float) -> tuple[float, float]:
         left, right = self.x_of(np.array(self.span_hz))
         hz = self.hz_at(min(max(x, left), right))
         bottom, top = self.box.viewRange()[1]  # what cannot be seen cannot be dragged to
@@ -108,7 +105,7 @@ class CurvePlot(Plot):
         return float(f"{hz:.3g}"), min(max(round(value, 1 if self.high - self.low > 5 else 2), self.low), self.high)
 
     def _move(self, index: int, x: float, y: float) -> None:
-        hz, value = self._point_at(x, y)
+        hz, value = self.point_at(x, y)
         before, after = self.points[:index], self.points[index + 1 :]
         hz = min(max(hz, before[-1][0] if before else 0), after[0][0] if after else hz)
         self._choose((*before, (hz, value), *after))
@@ -116,7 +113,10 @@ class CurvePlot(Plot):
     def _clicked(self, event: Any) -> None:
         if event.double() and not event.isAccepted() and self.box.sceneBoundingRect().contains(event.scenePos()):
             at = self.box.mapSceneToView(event.scenePos())
-            self._choose(tuple(sorted((*self.points, self._point_at(at.x(), at.y())))))
+            self._add(at.x(), at.y())
+
+    def _add(self, x: float, y: float) -> None:
+        self._choose(tuple(sorted((*self.points, self.point_at(x, y)))))
 
     def _choose(self, points: PointList) -> None:
         if points:
@@ -126,18 +126,12 @@ class CurvePlot(Plot):
 
 
 class PointsEditor(CurvePlot):
-    """With the unit "dB HL" it is an audiogram: a greater loss lies lower, and points start at the usual octaves."""
-
     def __init__(self, name: str, low: float, high: float, unit: str, tip: str) -> None:
-        audiogram = unit == "dB HL"
-        super().__init__(
-            name, f"{tip or name}, in {unit}" if unit else tip, low, high, AUDIOGRAM_HZ if audiogram else _EMPTY_HZ
-        )
-        self.span_hz = (180.0, 10_000.0) if audiogram else self.span_hz
-        self._whole_range = audiogram or high - low <= 20
-        self.setFixedHeight(150 if audiogram else 110)
-        self.box.invertY(audiogram)
-        self.getAxis("bottom").setTicks([log_ticks(AUDIOGRAM_HZ) if audiogram else log_ticks(), []])
+        super().__init__(name, f"{tip or name}, in {unit}" if unit else tip, low, high)
+        self._whole_range = high - low <= 20 or unit == "dB HL"
+        self.setFixedHeight(110)
+        self.box.invertY(unit == "dB HL")  # a greater loss lies lower
+        self.getAxis("bottom").setTicks([log_ticks(), []])
         self.setLabel("left", unit)
         self.showGrid(x=True, y=True, alpha=0.2)
         self.setXRange(*self.x_of(np.array(self.span_hz)), padding=0.03)

@@ -3,22 +3,26 @@
 import functools
 from typing import Any
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QCheckBox, QFrame, QLabel, QMenu, QScrollArea, QToolButton, QWidget
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QMouseEvent
+from PyQt6.QtWidgets import QApplication, QCheckBox, QFrame, QLabel, QMenu, QScrollArea, QToolButton, QWidget
 
 from warpbank.banks import BANKS
 
 from ...session import Offer, PluginView, Session, Snapshot
 from ..signals import signal
-from .basics import Combo, column, fill_menu, menu_button, named, row, sentence, text_label
+from .basics import Combo, column, fill_menu, is_within, menu_button, named, row, sentence, text_label
 from .controls import Form
+from .value_table import ValueTable
 
-_IN_OTHER_PANELS = ("warp", "depth", "compensation")
+_LAID_OUT_MS = 30
+_IN_OTHER_PANELS = ("depth", "compensation")  # the warp is here too, since its poles can only be typed here
 
 
 def _scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea()
     area.setWidget(content)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -36,15 +40,18 @@ class Card(QFrame):
     """One plugin."""
 
     chosen = signal(str, object)
+    pressed = signal()
 
     def __init__(self, view: PluginView) -> None:
         super().__init__()
-        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setObjectName("card")
+        self.setAccessibleName(view.title)
         self.view, self._native_values = view, dict[str, Any]()
         self.enabled = named(QCheckBox(), f"{view.title} on", "Untick to bypass this plugin")
         title = named(text_label(view.title), view.title, view.summary)
         title.setStyleSheet("font-weight: bold")
-        self.up, self.down = _arrow("Move up", Qt.ArrowType.UpArrow), _arrow("Move down", Qt.ArrowType.DownArrow)
+        self.up = _arrow(f"Move {view.title} up", Qt.ArrowType.UpArrow)
+        self.down = _arrow(f"Move {view.title} down", Qt.ArrowType.DownArrow)
         self.remove, self.fold = named(QToolButton(), f"Remove {view.title}"), named(QToolButton(), "Hide the controls")
         for tool, text in ((self.remove, "✕"), (self.fold, "−")):
             tool.setText(text)
@@ -57,7 +64,9 @@ class Card(QFrame):
             Form(view.native_params),
         )
         body = QWidget()
-        body.setLayout(column(text_label(view.summary, wrap=True), self.native, self.form))
+        summary = text_label(view.summary, wrap=True)
+        summary.setObjectName("hint")
+        body.setLayout(column(summary, self.native, self.form))
         self.native.setVisible(bool(view.native_params))
         layout = column(row(self.enabled, (title, 1), self.up, self.down, self.fold, self.remove), self.problem, body)
         layout.setContentsMargins(6, 2, 6, 6)
@@ -66,6 +75,15 @@ class Card(QFrame):
         self.enabled.clicked.connect(lambda ticked: self.chosen.emit("enabled", ticked))
         self.form.chosen.connect(self.chosen)
         self.native.chosen.connect(self._change_native)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        self.pressed.emit()
+
+    def show_selected(self, is_selected: bool) -> None:
+        if is_selected != self.property("selected") and (style := self.style()):
+            self.setProperty("selected", is_selected)
+            style.unpolish(self)
+            style.polish(self)
 
     def _change_native(self, name: str, value: Any) -> None:
         self._native_values = {**self._native_values, name: value}
@@ -90,10 +108,20 @@ class Card(QFrame):
 
 
 class RackPanel(QWidget):
+    """One plugin is selected: the one last touched. The main plot marks its share."""
+
+    selection_changed = signal(object)
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self.cards: list[Card] = []
+        self.selected: int | None = None
+        self._name = ""
+        self._offers: list[Offer] = []
+        application: object = QApplication.instance()
+        if isinstance(application, QApplication):
+            application.focusChanged.connect(self._follow_focus)
         self.add_menu = QMenu(self)
         self._empty = text_label("No plugins yet. Add one, or drag the EQ points in the plot.", wrap=True)
         content, self._list = QWidget(), column(self._empty, None)
@@ -104,20 +132,62 @@ class RackPanel(QWidget):
         self.setLayout(layout)
 
     def offer(self, offers: list[Offer]) -> None:
-        fill_menu(self.add_menu, offers, lambda table: self._session.edit(lambda document: document.add_plugin(table)))
+        if offers != self._offers:
+            self._offers = offers
+            fill_menu(self.add_menu, offers, self._add)
+
+    def _add(self, table: dict[str, Any]) -> None:
+        self._session.edit(lambda document: document.add_plugin(table))
+
+    def select(self, index: int | None) -> None:
+        for at, card in enumerate(self.cards):
+            card.show_selected(at == index)
+        if index != self.selected:
+            self.selected = index
+            self.selection_changed.emit(index)
+
+    def _follow_focus(self, _: QWidget | None, focused: QWidget | None) -> None:
+        for index, card in enumerate(self.cards):
+            if is_within(focused, card):
+                self.select(index)
+
+    def _move(self, index: int, to: int) -> None:
+        self._session.edit(lambda document: document.move_plugin(index, to))
+        self.select(to)
+
+    def show_filter(self, index: int, number: int) -> None:
+        """Mark the row of a filter that is being dragged."""
+        self.select(index)
+        if table := self.cards[index].findChild(ValueTable):
+            table.setCurrentCell(number, 1)
+            self._area.ensureWidgetVisible(table, 0, 0)
+
+    def _selection_for(self, snapshot: Snapshot, before: list[str]) -> int | None:
+        """In another preset, its first equaliser. After an addition, the new plugin."""
+        titles = [view.title for view in snapshot.plugins]
+        if not titles:
+            return None
+        if snapshot.document.preset.name != self._name or self.selected is None:
+            return next((index for index, title in enumerate(titles) if title in ("eq", "peq")), 0)
+        if len(titles) > len(before):
+            return next(index for index, title in enumerate(titles) if before[index : index + 1] != [title])
+        return min(self.selected, len(titles) - 1)
 
     def _card(self, index: int, view: PluginView) -> Card:
         card, edit = Card(view), self._session.edit
         card.chosen.connect(
             lambda key, value: edit(lambda document: document.change({f"plugins.{index}.{key}": value}))
         )
-        card.up.clicked.connect(lambda: edit(lambda document: document.move_plugin(index, index - 1)))
-        card.down.clicked.connect(lambda: edit(lambda document: document.move_plugin(index, index + 1)))
+        card.pressed.connect(lambda: self.select(index))
+        card.chosen.connect(lambda *_: self.select(index))
+        card.up.clicked.connect(lambda: self._move(index, index - 1))
+        card.down.clicked.connect(lambda: self._move(index, index + 1))
         card.remove.clicked.connect(lambda: edit(lambda document: document.remove_plugin(index)))
         self._list.insertWidget(index + 1, card)
         return card
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        before = [card.view.title for card in self.cards]
         old, self.cards = dict(enumerate(self.cards)), []
         for index, view in enumerate(snapshot.plugins):
             card = old.pop(index) if index in old and old[index].fits(view) else self._card(index, view)
@@ -130,6 +200,14 @@ class RackPanel(QWidget):
             card.hide()
             card.deleteLater()
         self._empty.setVisible(not self.cards)
+        self.select(self._selection_for(snapshot, before))
+        if len(self.cards) > len(before) and snapshot.document.preset.name == self._name:
+            QTimer.singleShot(_LAID_OUT_MS, self._scroll_to_selected)
+        self._name = snapshot.document.preset.name
+
+    def _scroll_to_selected(self) -> None:
+        if self.selected is not None and (bar := self._area.verticalScrollBar()):
+            bar.setValue(self.cards[self.selected].y())
 
 
 class BankPanel(QWidget):
@@ -140,7 +218,9 @@ class BankPanel(QWidget):
         self.summary, self.form = text_label(wrap=True), Form({})
         self._layout = column(row(QLabel("Bank"), (self.kind, 1)), self.summary, self.form, None)
         self._layout.setContentsMargins(4, 4, 4, 4)
-        self.setLayout(self._layout)
+        content = QWidget()
+        content.setLayout(self._layout)
+        self.setLayout(column(_scrolling(content)))
         self.kind.textActivated.connect(functools.partial(self._change, "kind"))
 
     def _change(self, key: str, value: Any) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from PyQt6.QtWidgets import QGroupBox, QLabel, QPushButton, QWidget
+from PyQt6.QtWidgets import QBoxLayout, QGroupBox, QLabel, QPushButton
 
 from warpbank.banks import WarpedFamily
 from warpbank.design import LARGEST_POLE
@@ -22,13 +22,10 @@ _SLIDER_HEIGHT = 38
 class _Panel(QGroupBox):
     def __init__(self, title: str, session: Session) -> None:
         super().__init__(title)
-        self._session, self._title = session, title
+        self._session = session
 
     def _change(self, key: str, value: Any) -> None:
         self._session.edit(lambda document: document.change({f"bank.{key}": value}))
-
-    def _say_unused(self, reason: str) -> None:
-        self.setTitle(f"{self._title} ({reason})" if reason else self._title)
 
     def _small_plot(self, title: str, tip: str, over_frequency: bool = True) -> Plot:
         plot = Plot(title, tip, title=True)
@@ -59,12 +56,14 @@ class WarpPanel(_Panel):
         self.focus_hz.show_value(3000)
         self.strength.show_value(0.5)
         self.poles = PolePlot()
-        self.map = self._small_plot("Band against frequency (Hz)", "The frequency map: where each band is centred")
+        self.map = self._small_plot("Band against Hz", "The frequency map: where each band is centred")
         self._map_line = self.map.line("input")
-        self._focus_labels = QLabel("Focus"), QLabel("Strength")
+        self._focus = row(
+            (row(QLabel("Focus"), (self.focus_hz, 1)), 1), (row(QLabel("Strength"), (self.strength, 1)), 1)
+        )
         self._fill(
             row((self.coefficient, 1), *self.scales.values()),
-            row(self._focus_labels[0], (self.focus_hz, 1), self._focus_labels[1], (self.strength, 1)),
+            self._focus,
             (row((self.poles, 2), (self.map, 3)), 1),
         )
         set_warp = functools.partial(self._change, "warp")
@@ -79,12 +78,15 @@ class WarpPanel(_Panel):
                 lambda _: set_warp({"focus_hz": self.focus_hz.number.value(), "strength": self.strength.number.value()})
             )
 
+    def use_narrow(self, is_narrow: bool) -> None:
+        self._focus.setDirection(QBoxLayout.Direction.TopToBottom if is_narrow else QBoxLayout.Direction.LeftToRight)
+
     def show_snapshot(self, snapshot: Snapshot) -> None:
         setting = snapshot.bank.get("warp")
-        controls: list[QWidget] = [self.coefficient, self.focus_hz, self.strength, self.poles]
-        for widget in (*controls, *self.scales.values(), *self._focus_labels):
-            widget.setEnabled(setting is not None)
-        self._say_unused("" if setting is not None else f"{snapshot.bank['kind']} has none")
+        is_unheard = snapshot.bank.get("phase") == "minimum" and not snapshot.uses_bands  # the bank is a plain wire
+        self.setVisible(setting is not None and not is_unheard)
+        if setting is None:
+            return
         for name, button in self.scales.items():
             button.setChecked(setting == name.lower())
         self.coefficient.slider.marks = [(self.coefficient.steps_at(a), name) for name, a in snapshot.scales.items()]
@@ -96,7 +98,7 @@ class WarpPanel(_Panel):
             self.coefficient.show_value(setting, in_force)
             self.poles.show_poles([(abs(in_force), 0.0 if math.copysign(1, in_force) > 0 else 180.0)])
         else:
-            self.coefficient.show_text("focus" if "focus_hz" in focus else "poles" if in_force else "none")
+            self.coefficient.show_text("focus" if "focus_hz" in focus else "poles")
             self.poles.show_poles([(radius, degrees) for radius, degrees in in_force])
         self.focus_hz.show_value(focus.get("focus_hz", self.focus_hz.number.value()))
         self.strength.show_value(focus.get("strength", self.strength.number.value()))
@@ -116,12 +118,17 @@ class DepthPanel(_Panel):
         self.samples.setFixedHeight(_SLIDER_HEIGHT)
         self.compensation = Combo("Compensator", WarpedFamily.compensation.choices, WarpedFamily.compensation.help)
         self.spent = named(QLabel(), "Delay of the compensator")
-        self.delay = self._small_plot("Group delay (ms) against Hz", "How late each frequency comes, with flat gains")
-        self.response = self._small_plot("Impulse response against ms", "What a click becomes, with flat gains", False)
+        self.delay = self._small_plot(
+            "Delay (ms) against Hz", "The group delay: how late each frequency comes, with flat gains"
+        )
+        self.response = self._small_plot(
+            "A click, against ms", "The impulse response: what a click becomes, with flat gains", False
+        )
         self._delay_line, self._response_line = self.delay.line("output"), self.response.line("output")
-        self._label = QLabel("Compensator")
         self._fill(
-            self.samples, row(self._label, self.compensation, None, self.spent), (row(self.delay, self.response), 1)
+            self.samples,
+            row(QLabel("Compensator"), self.compensation, None, self.spent),
+            (row(self.delay, self.response), 1),
         )
         self.samples.chosen.connect(functools.partial(self._change, "depth"))
         self.compensation.textActivated.connect(functools.partial(self._change, "compensation"))
@@ -129,9 +136,7 @@ class DepthPanel(_Panel):
     def show_snapshot(self, snapshot: Snapshot) -> None:
         bank, choices = snapshot.bank, snapshot.choices
         used = "depth" in bank and bank.get("phase") != "minimum"
-        self._say_unused("" if used else "minimum phase needs none" if "depth" in bank else f"{bank['kind']} has none")
-        for widget in (self.compensation, self._label):
-            widget.setEnabled(used)
+        self.setVisible(used)
         self.samples.setEnabled(used and bank["compensation"] != "none")
         self.spent.setText(f"{1000 * snapshot.bank_latency / snapshot.sample_rate:.1f} ms in all" if used else "")
         if used:

@@ -36,6 +36,7 @@ class Waveform(QWidget):
 
     def show_outline(self, outline: Outline) -> None:
         self.seconds, self._peaks = outline.seconds, outline.peaks
+        self.position_s = min(self.position_s, self.seconds)
         self.resizeEvent(None)
 
     def show_position(self, title: str, position_s: float) -> None:

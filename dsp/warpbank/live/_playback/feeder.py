@@ -3,12 +3,15 @@
 import bisect
 import contextlib
 import threading
+from typing import NamedTuple
 
 import numpy as np
 import soxr
 from numpy.typing import NDArray
 
 from ..._files import Blocks, Source
+from .fold_down import channel_map
+from .gapless import GaplessRun, Queued
 from .live_block import NEVER, Live
 
 _POLL_S = 0.02
@@ -17,14 +20,13 @@ _SHORTEST_PASS_S = 0.25
 Audio = NDArray[np.float32]
 
 
-def _channel_map(inputs: int, outputs: int) -> Audio:
-    """[input, output]. Mono goes everywhere. Channels that the device lacks are shared by all that it has."""
-    if inputs == 1:
-        return np.ones((1, outputs), np.float32)
-    weights = np.eye(inputs, outputs, dtype=np.float32)
-    weights[outputs:] = 1 / np.sqrt(outputs)
-    scaled: Audio = weights / np.maximum(weights.sum(axis=0), 1)
-    return scaled
+class _Pass(NamedTuple):
+    """A stretch of the ring that holds one source."""
+
+    frame: int  # of the ring
+    start_s: float  # in the source
+    source: Source
+    is_gapless: bool  # it runs on from the one before, so the sound does not end here
 
 
 def converted(source: Source, start_s: float, sample_rate: float, channels: int, frames: int) -> Blocks:
@@ -32,11 +34,12 @@ def converted(source: Source, start_s: float, sample_rate: float, channels: int,
     resampler = None
     if source.sample_rate != sample_rate:
         resampler = soxr.ResampleStream(source.sample_rate, sample_rate, channels, quality="VHQ")
+    weights = None if source.channels == channels else channel_map(source, channels)
     size = max(1, int(frames * source.sample_rate / sample_rate))
     with contextlib.closing(source.blocks(size, round(start_s * source.sample_rate))) as blocks:
         for block in blocks:
-            if source.channels != channels:
-                block = block @ _channel_map(source.channels, channels)
+            if weights is not None:
+                block = block @ weights
             yield resampler.resample_chunk(block) if resampler else block
     if resampler:
         yield resampler.resample_chunk(np.zeros((0, channels), np.float32), last=True)
@@ -59,37 +62,59 @@ class Feeder:
     """Fills the ring before it returns, and then from a thread. A failure ends the sound, and is kept in `error`.
 
     With `loop` None the source plays once, exactly as it is. Otherwise it is fed again and again, and
-    `loop` only says whether to end at the next seam, so it can be changed at any time.
+    `loop` only says whether to end at the next seam, so it can be changed at any time. A `Queued` source
+    runs on into those that can follow it, and the sound ends after the last of them.
     """
 
     def __init__(self, live: Live, source: Source, sample_rate: float, start_s: float, loop: bool | None) -> None:
         self.error: Exception | None = None
         self.loop = loop
-        self._live, self._source, self._sample_rate = live, source, sample_rate
+        self._live, self._sample_rate = live, sample_rate
         self._closing = threading.Event()
-        self._wanted_s: float | None = None
-        self._passes: list[tuple[int, float]] = []  # (frame of the ring, seconds into the source)
-        self._begin(start_s)
+        self._wanted: _Pass | None = None
+        self._passes: list[_Pass] = []
+        self._begin(source, start_s)
         self._fill()
         self._thread = threading.Thread(target=self._run, name="warpbank-feeder", daemon=True)
         self._thread.start()
 
+    def heard(self) -> tuple[Source, float]:
+        """The source that plays now, and the seconds into it."""
+        wanted, passes, read = self._wanted, self._passes, self._live.source_read
+        if wanted:
+            return wanted.source, wanted.start_s
+        now = passes[max(0, bisect.bisect_left(passes, read, key=lambda one: one.frame) - 1)]
+        return now.source, now.start_s + max(0, read - now.frame) / self._sample_rate
+
     @property
     def position_s(self) -> float:
-        passes, read, wanted_s = self._passes, self._live.source_read, self._wanted_s
-        frame, start_s = passes[max(0, bisect.bisect_left(passes, (read, -1.0)) - 1)]
-        return start_s + max(0, read - frame) / self._sample_rate if wanted_s is None else wanted_s
+        return self.heard()[1]
 
     def seek(self, seconds: float) -> None:
-        self._wanted_s = seconds
+        self._wanted = _Pass(0, seconds, self.heard()[0], False)
 
-    def _begin(self, start_s: float, after_skip: bool = False) -> None:
+    def follow_anew(self) -> None:
+        """After a change of the queue. If the ring already holds what was to come next, that is dropped."""
+        if self._passes[-1].frame > self._live.source_read:
+            self.seek(self.position_s)
+
+    def _begin(self, source: Source, start_s: float, after_skip: bool = False) -> None:
         ring, rate = self._live.source, self._sample_rate
-        self._blocks = converted(self._source, start_s, rate, len(ring.samples), ring.capacity // 2)
+        first, channels = ring.written, len(ring.samples)
+
+        def entered(following: Source, seconds: float) -> None:
+            self._passes = [*self._passes, _Pass(first + round(seconds * rate), 0.0, following, True)]
+
+        self._blocks = converted(GaplessRun(source, channels, entered), start_s, rate, channels, ring.capacity // 2)
         if self.loop is not None:
             least_frames = round(_SHORTEST_PASS_S * rate)
-            self._blocks = _with_soft_ends(self._blocks, round(_SEAM_S * rate), len(ring.samples), least_frames)
-        self._passes = [*([] if after_skip else self._passes[-100:]), (ring.written, start_s)]
+            self._blocks = _with_soft_ends(self._blocks, round(_SEAM_S * rate), channels, least_frames)
+        read = self._live.source_read
+        played = sum(one.frame < read for one in self._passes)
+        self._passes = [
+            *([] if after_skip else self._passes[max(0, played - 1) :]),
+            _Pass(first, start_s, source, False),
+        ]
         self._waiting = next(self._blocks, None)
 
     def _fill(self) -> None:
@@ -101,23 +126,25 @@ class Feeder:
             ring.append(self._waiting[:room])
             self._waiting = self._waiting[room:] if room < len(self._waiting) else next(self._blocks, None)
             if self._waiting is None and self.loop is not None:
-                self._begin(0.0)
+                self._begin(self._passes[-1].source, 0.0)
+        source = self._passes[0].source
         if self._waiting is None:
             live.source_end = ring.written
-        elif self.loop is False:
-            live.source_end = next((frame for frame, _ in self._passes[1:] if frame >= live.source_read), NEVER)
+        elif self.loop is False or (isinstance(source, Queued) and not source.is_alone):
+            seams = (one.frame for one in self._passes[1:] if not one.is_gapless)
+            live.source_end = next((frame for frame in seams if frame >= live.source_read), NEVER)
         else:
             live.source_end = NEVER
 
     def _run(self) -> None:
         try:
             while self._waiting is not None and not self._closing.wait(_POLL_S):
-                if (wanted_s := self._wanted_s) is not None:
+                if (wanted := self._wanted) is not None:
                     self._blocks.close()
                     self._live.source_skip, self._live.source_end = self._live.source.written, NEVER
-                    self._begin(wanted_s, after_skip=True)
-                    if self._wanted_s == wanted_s:
-                        self._wanted_s = None
+                    self._begin(wanted.source, wanted.start_s, after_skip=True)
+                    if self._wanted is wanted:
+                        self._wanted = None
                 self._fill()
         except Exception as error:
             self.error = error  # and the ring runs dry, which fades out

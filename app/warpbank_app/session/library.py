@@ -1,0 +1,66 @@
+"""The presets and plugins that can be picked."""
+
+from dataclasses import dataclass
+
+from warpbank._host import registry
+from warpbank._host.native import native_plugins
+from warpbank._presets import bundled_descriptions, description_in, own_presets
+
+from .views import NATIVE
+
+_GROUPS = {  # by the first word of a bundled preset's name
+    "Listening": ("flat", "warm", "night", "hearing"),
+    "Speech": ("denoise", "voice", "low"),
+    "Effects": ("telephone", "saturated", "echoes"),
+    "What a bank does": ("first", "warping", "dispersion", "focus", "comb", "aliasing"),
+    "From the papers": ("paper",),
+}
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Something that can be picked from a menu."""
+
+    group: str
+    label: str
+    tip: str
+    value: object
+
+
+def preset_offers() -> list[Offer]:
+    offers = [Offer("Yours", file.stem, description_in(file) or str(file), file) for file in own_presets()]
+    bundled = bundled_descriptions()
+    for group, words in _GROUPS.items():
+        for word in words:
+            names = [name for name in bundled if name.partition("-")[0] == word]
+            offers += [Offer(group, name, bundled.pop(name), name) for name in names]
+    return [*offers, *(Offer("Others", name, tip, name) for name, tip in bundled.items())]
+
+
+def search_offers(offers: list[Offer], query: str) -> list[Offer]:
+    """Those that hold every word. A word in the name counts for more than one in the description."""
+    words = query.casefold().split()
+    found = [one for one in offers if all(word in f"{one.label} {one.tip} {one.group}".casefold() for word in words)]
+    return sorted(found, key=lambda one: sum(word not in one.label.casefold() for word in words))
+
+
+def plugin_offers() -> list[Offer]:
+    offers = []
+    for name, origin in registry.plugin_origins().items():
+        if name not in NATIVE:
+            tip = registry.summary_of(registry.find_plugin(name)) if origin == "bundled" else origin
+            offers.append(Offer("" if origin == "bundled" else "Yours", name, tip, {"type": name}))
+    return offers
+
+
+def native_offers() -> list[Offer]:
+    """Slow, the first time."""
+    return [
+        Offer(
+            plugin.format.upper(),
+            plugin.name or plugin.id,
+            plugin.problem or plugin.id,
+            None if plugin.problem else {"type": plugin.format, "id": plugin.id},
+        )
+        for plugin in native_plugins()
+    ]
