@@ -25,6 +25,7 @@ from .transport import Recording, Status, Transport
 from .views import NATIVE, Snapshot, native_problem, snapshot
 
 _POLL_S = 0.04
+_RESTING_POLL_S = 0.5  # while the chain sleeps
 _QUIT_S = 5.0
 _SLOW_S = 0.3
 Job = Callable[[], object]
@@ -55,7 +56,8 @@ class Session:
         self._reloader = Reloader()
         self._done, self._open = 0, True
         self._busy_since: float | None = None
-        self._jobs: queue.SimpleQueue[tuple[int, Job]] = queue.SimpleQueue()
+        self._jobs: queue.SimpleQueue[tuple[int, Job] | None] = queue.SimpleQueue()  # None only wakes
+        self._is_resting = False
         self._coming: list[tuple[int, Change]] = []  # what the waiting requests will do to the document
         self._may_cancel = False
         self._asking = threading.RLock()  # a signal handler may ask too
@@ -70,6 +72,10 @@ class Session:
             if foreseen:
                 self._coming.append((self.serial, foreseen))
             self._jobs.put((self.serial, job))
+
+    def wake(self) -> None:
+        """Make a `step` that waits go on at once."""
+        self._jobs.put(None)
 
     def edit(self, change: Change) -> None:
         self.ask(lambda: self.editor.edit(change), change)
@@ -158,11 +164,12 @@ class Session:
 
     def step(self) -> None:
         """Wait a moment for requests, serve all that have come, and look after the stream."""
-        jobs = []
+        taken = []
         with contextlib.suppress(queue.Empty):
-            jobs.append(self._jobs.get(timeout=_POLL_S))
+            taken.append(self._jobs.get(timeout=_RESTING_POLL_S if self._is_resting else _POLL_S))
             while True:
-                jobs.append(self._jobs.get_nowait())
+                taken.append(self._jobs.get_nowait())
+        jobs = list(filter(None, taken))
         self._busy_since = time.monotonic()
         for self._done, job in jobs:
             self._try(job)
@@ -174,7 +181,7 @@ class Session:
             self._try(self._publish)
         self._try(self._poll)
         self._busy_since = None
-        self._try(lambda: self.status.emit(self.transport.status()))
+        self._try(self._tell_status)
 
     def close(self) -> None:
         self._open = False
@@ -201,6 +208,11 @@ class Session:
 
     def _inform(self, text: str) -> None:
         self.noticed.emit(Notice(NoticeKind.INFO, text))
+
+    def _tell_status(self) -> None:
+        status = self.transport.status()
+        self._is_resting = status.asleep
+        self.status.emit(status)
 
     def _publish(self) -> None:
         editor = self.editor
