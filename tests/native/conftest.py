@@ -9,6 +9,8 @@ from tests.native.support import build
 from warpbank._host.native import scan_cache
 from warpbank._host.native.main_thread import main_thread
 
+COUNTERS = "broken_rule resets callbacks mark spoil late_delay restarts offline tail renamed"
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _tools():
@@ -48,7 +50,7 @@ def witness(_witness, monkeypatch):
     """Each test that uses it also shows that no rule was broken, and that no instance was left."""
     monkeypatch.setenv("CLAP_PATH", str(_witness.file.parents[1]))
     monkeypatch.setattr(scan_cache, "cache_folder", lambda: _witness.file.parents[2] / "scans")
-    for name in ("broken_rule", "resets", "callbacks", "mark", "spoil"):
+    for name in COUNTERS.split():
         _witness[name] = 0
     yield _witness
     gc.collect()

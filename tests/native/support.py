@@ -31,8 +31,9 @@ def build(source, target, *flags):
     subprocess.run(["gcc", "-shared", "-fPIC", "-O1", *flags, HERE / source, "-o", target], check=True)
 
 
-def build_unruly(folder, label, at_load="", at_run=""):
-    build("unruly.c", folder / f"{label}.so", f'-DLABEL="{label}"', f"-DAT_LOAD={at_load}", f"-DAT_RUN={at_run}")
+def build_unruly(folder, label, at_load="", at_run="", number=0):
+    flags = f'-DLABEL="{label}"', f"-DAT_LOAD={at_load}", f"-DAT_RUN={at_run}", f"-DNUMBER={number}"
+    build("unruly.c", folder / f"{label}{number or ''}.so", *flags)
 
 
 def as_it_runs(plugin, x):

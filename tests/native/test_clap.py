@@ -1,5 +1,6 @@
 """CLAP's rules, parameters and state, as a plugin that watches its host sees them."""
 
+import gc
 import json
 import threading
 
@@ -8,13 +9,15 @@ import pytest
 import soundfile
 
 import warpbank
-from tests.native.support import WITNESS, alone, ladspa, zam
-from tests.support.programs import WARPBANK, finish, start
-from tests.support.signals import RATE, click_db, error_db, noise, tone
+from tests.native.support import WITNESS, alone, build, ladspa, zam
+from tests.support.programs import WARPBANK, finish, script, start
+from tests.support.signals import RATE, click_db, error_db, noise, rms_db, tone
 from warpbank import WarpbankError, WarpbankWarning
+from warpbank._engine import process
 from warpbank._host.native import native_params
 from warpbank._presets.preset import as_data, changed
 from warpbank._presets.text import preset_text
+from warpbank.live._playback import LiveEngine
 from warpbank_app.cli import main
 
 
@@ -64,6 +67,82 @@ def test_a_parameter_that_needs_a_restart_crossfades_to_a_new_instance(witness):
     assert processor.latency == 364
     assert click_db(y) < -70
     assert error_db(y[-5000:], x[-5364:-364]) < -120
+
+
+def test_a_restart_of_one_plugin_keeps_the_tail_of_another(witness):
+    """The echo comes later than any history could give it to a new instance."""
+    echo = ladspa("delay_5s", {"Delay (Seconds)": 4.5, "Dry/Wet Balance": 1})
+    processor = warpbank.Processor(alone(echo, WITNESS), 8000, 1)
+    processor.process(np.pad(noise(400), (0, 30_000)))
+    processor.set("plugins.1.params.Delay", 300)
+    assert processor.latency == 2 * 64 + 300
+    assert rms_db(processor.process(np.zeros(7000))[5900:6500]) > -25
+
+
+@pytest.mark.parametrize("late_delay", [-1, 200])
+def test_a_late_request_for_a_restart_is_honoured(witness, late_delay):
+    live, x = LiveEngine(warpbank.load_preset(alone({**WITNESS, "params": {"Gain": 0.5}})), RATE, 1), tone(200, 30_000)
+    made, y, latency = witness["made"], x[:, None].copy(), 64 + max(late_delay, 0)
+    witness["late_delay"] = late_delay
+    for block in np.split(y, 30):
+        process(live.engine.path, block)
+        assert not live.take_notices()
+    assert (witness["restarts"], witness["made"], witness["offline"]) == (1, made, 0)
+    assert click_db(y[2000:, 0]) < -60
+    assert error_db(y[-5000:, 0], 0.5 * x[-5000 - latency : -latency]) < -120
+    live.apply(live.engine.plan.preset.replace({"plugins.0.params.Gain": 1}))
+    assert (live.engine.plan.latency, live.live.latency, witness["made"]) == (latency, latency, made)
+
+
+def test_a_latency_that_changes_during_a_render_is_reported(witness):
+    processor, witness["late_delay"] = playing(), 200
+    with pytest.warns(WarpbankWarning, match=r"test.witness: its latency changed by \+200 samples"):
+        processor.process(noise(8000))
+    assert (processor.latency, witness["offline"]) == (264, 1)
+
+
+@pytest.mark.parametrize(("tail", "least", "most"), [(0, 2, 2), (10 * RATE, 10, 10), (2**31 - 1, 1e6, 1e12)])
+def test_the_tail_that_it_reports_is_its_memory(witness, tail, least, most):
+    witness["tail"] = tail
+    assert least <= playing()._engine.plan.inserts[0].memory / RATE <= most
+
+
+def test_a_saved_parameter_is_found_after_it_is_renamed(witness):
+    saved, x = playing({"gain": 3})._engine.saved_preset().replace({"plugins.0.state": ""}), noise(1000)
+    assert saved.to_dict()["plugins"][0]["param_ids"] == {"gain": "100"}
+    gc.collect()
+    witness["renamed"] = 1  # and the name Gain now belongs to another parameter, which goes only up to 2
+    assert error_db(warpbank.render(x, RATE, saved), 3 * x) < -120
+    assert error_db(warpbank.render(x, RATE, saved.replace({"plugins.0.params.Volume": 4})), 4 * x) < -120
+
+
+def test_a_menu_that_is_declared_as_two_steps_has_all_its_entries(tmp_path, monkeypatch):
+    build("witness.c", tmp_path / "menu.clap", "-DMENU")
+    monkeypatch.setenv("CLAP_PATH", str(tmp_path))
+    gains, x = {"Normal": 1, "Half": 0.5, "Silent": 0, "Half inverted": -0.5, "Inverted": -1}, noise(500)
+    assert native_params("clap", "test.witness")["Polarity"].choices == tuple(gains)
+    for value, gain in {**gains, True: -1, 0: 1}.items():
+        y = warpbank.render(x, RATE, alone({**WITNESS, "params": {"Polarity": value}}))
+        np.testing.assert_allclose(y, gain * x, atol=1e-6)
+
+
+def test_the_main_thread_can_be_the_programs_own_and_the_library_is_closed_at_exit(witness):
+    code = """
+        import ctypes, sys, threading, warpbank
+        from warpbank._host.native import main_thread
+        woken = threading.Event()
+        thread = main_thread(woken.set)
+        user = threading.Thread(target=warpbank.render, args=([0.0] * 999, 48000, eval(sys.argv[1])))
+        user.start()
+        while user.is_alive():
+            woken.wait(0.01)
+            thread.pump()
+        broken = ctypes.c_int.in_dll(ctypes.CDLL(sys.argv[2]), "broken_rule").value
+        print("threads", [each.name for each in threading.enumerate() if "native" in each.name], broken, flush=True)
+    """
+    out, _ = finish(start([*script(code), repr(alone(WITNESS)), witness.file]))
+    assert "threads [] 0" in out
+    assert out.endswith("the witness leaves\n")
 
 
 def test_a_removed_plugin_is_closed_only_after_it_has_faded_out(witness):

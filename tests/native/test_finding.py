@@ -2,13 +2,16 @@
 
 import json
 import os
+import shutil
+import subprocess
 import tomllib
 
 import pytest
+import soundfile
 
 import warpbank
 from tests.native.support import alone, build_unruly, ladspa, zam
-from tests.support.programs import finish, script, start
+from tests.support.programs import WARPBANK, finish, script, start
 from tests.support.signals import RATE, error_db, noise
 from warpbank import WarpbankError
 from warpbank._host.native import folders, native_params, native_plugins, scan_cache, scanner
@@ -77,6 +80,55 @@ def test_the_cache_follows_the_files(folder, tmp_path, monkeypatch):
     assert problems() == {"newer": ""}
     x = noise(500)
     assert error_db(warpbank.render(x, RATE, alone(ladspa("newer"))), x) < -120
+
+
+def test_a_plugin_is_tried_at_the_rate_in_use(folder):
+    build_unruly(folder, "slow", at_run="if (rate > 50000) abort()")
+    assert problems() == {"slow": ""}
+    with pytest.raises(WarpbankError, match="'slow' cannot be used at 96000 Hz: it crashed"):
+        warpbank.Processor(alone(ladspa("slow")), 96_000)
+
+
+def test_two_plugins_with_one_label_can_each_be_named_and_a_copy_is_hidden(folder):
+    build_unruly(folder, "twin", number=7)
+    build_unruly(folder, "twin", at_run="for (int i = 0; i < frames; i++) ports[1][i] *= 2", number=8)
+    shutil.copy(folder / "twin7.so", folder / "twin9.so")
+    assert problems() == {"twin": "", "twin#8": ""}
+    x = noise(500)
+    for id, gain in (("twin", 1), ("twin#7", 1), ("twin#8", 2)):
+        assert error_db(warpbank.render(x, RATE, alone(ladspa(id))), gain * x) < -120
+
+
+def test_a_folder_is_searched_whatever_its_name_unless_it_is_a_bundle(folder, monkeypatch):
+    files = [folder / "maker.clap" / "inner.clap", folder / "other.clap" / "Contents" / "MacOS" / "other"]
+    for file in files:
+        file.parent.mkdir(parents=True)
+        file.touch()
+    monkeypatch.setenv("CLAP_PATH", str(folder))
+    assert list(folders.plugin_files("clap")) == [files[0], folder / "other.clap"]
+
+
+def test_the_folder_of_the_processor_type_is_searched():
+    triplet = subprocess.run(["gcc", "-print-multiarch"], capture_output=True, text=True, check=True).stdout.strip()
+    if not triplet:
+        pytest.skip("this system has no such folders")
+    assert f"/usr/lib/{triplet}/ladspa" in folders.standard_folders("ladspa")
+
+
+def test_a_crash_on_a_dask_worker_with_threads_fails_only_that_file(folder, tmp_path):
+    from distributed import LocalCluster
+
+    build_unruly(folder, "shy", at_run="if (ports[0][frames - 1] > 0.8) abort()")
+    (tmp_path / "in").mkdir()
+    for name, level in {"a": 0.1, "b": 0.9, "c": 0.2, "d": 0.3}.items():
+        soundfile.write(tmp_path / "in" / f"{name}.wav", [level] * 4000, RATE)
+    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", **quiet) as cluster:
+        command = [*WARPBANK, "render", tmp_path / "in", "--out-dir", tmp_path / "out"]
+        plugin = ["--set", "plugins.0.type=ladspa", "--set", "plugins.0.id=shy"]
+        _, err = finish(start([*command, *plugin, "--scheduler", cluster.scheduler_address]), 1)
+    assert sorted(file.name for file in (tmp_path / "out").iterdir()) == ["a.wav", "c.wav", "d.wav"]
+    assert "b.wav: its process ended" in err
 
 
 def test_the_commands_list_and_show_real_plugins(capsys):

@@ -13,7 +13,8 @@ from tests.native.support import alone, bursts, ladspa, zam
 from tests.support.programs import finish, script, start
 from tests.support.signals import RATE, click_db, error_db, in_blocks, noise, preset, response_db, rms_db, tone
 from warpbank._core.params import Choice, Toggle
-from warpbank._host.native import native_params
+from warpbank._host.native import NativePlugin, native_params
+from warpbank._host.native.ladspa.plugin import _control, _Hint
 
 
 @pytest.mark.parametrize(("label", "channels", "params"), support.APPLYPLUGIN_CASES)
@@ -132,6 +133,22 @@ def test_hints_become_declarations():
     assert native_params("ladspa", "lpf", 8000)["Cutoff Frequency (Hz)"].default == 440
     assert isinstance(native_params("ladspa", "ZamComp")["Sidechain"], Toggle)
     assert "Gain Reduction" not in native_params("clap", zam("ZamComp")["id"])
+
+
+@pytest.mark.parametrize(("hint", "default"), [(0x80, 0), (0xC0, 0), (0x100, 0), (0x140, 2000)])
+def test_a_logarithmic_range_from_zero_has_the_default_that_analyseplugin_gives(hint, default):
+    assert _control("Time", _Hint(0x13 | hint, 0, 2000)).default == default
+
+
+@pytest.mark.parametrize("stride", [64, 640])
+def test_a_heavy_plugin_gets_new_values_only_now_and_then(stride, monkeypatch):
+    monkeypatch.setattr(NativePlugin, "stride", stride)
+    processor = warpbank.Processor(alone(ladspa("amp_mono", stage="pre")), RATE, 1)
+    processor.process(np.ones(6400))
+    processor.set("plugins.0.params.Gain", 0.25)
+    y = processor.process(np.ones(6400))
+    assert set(np.diff(np.flatnonzero(np.abs(np.diff(y)) > 1e-5))) == {stride}
+    assert y[-1] == pytest.approx(0.25)
 
 
 def test_a_frequency_above_nyquist_is_held_back():

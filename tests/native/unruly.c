@@ -6,7 +6,12 @@
 #include <string.h>
 #include <unistd.h>
 
-static LADSPA_Handle make(const LADSPA_Descriptor *descriptor, unsigned long rate) { return calloc(2, sizeof(float *)); }
+#ifndef NUMBER
+#define NUMBER 0
+#endif
+
+static unsigned long rate;
+static LADSPA_Handle make(const LADSPA_Descriptor *descriptor, unsigned long hz) { return rate = hz, calloc(2, sizeof(float *)); }
 static void join(LADSPA_Handle ports, unsigned long port, float *data) { ((float **)ports)[port] = data; }
 static void run(LADSPA_Handle handle, unsigned long frames) {
   float **ports = handle;
@@ -19,7 +24,7 @@ const LADSPA_Descriptor *ladspa_descriptor(unsigned long index) {
   static const char *names[] = {"In", "Out"};
   static const LADSPA_PortRangeHint hints[2];
   static const LADSPA_Descriptor descriptor = {
-      .Label = LABEL, .Name = LABEL, .PortCount = 2, .PortDescriptors = kinds, .PortNames = names,
+      .UniqueID = NUMBER, .Label = LABEL, .Name = LABEL, .PortCount = 2, .PortDescriptors = kinds, .PortNames = names,
       .PortRangeHints = hints, .instantiate = make, .connect_port = join, .run = run, .cleanup = free};
   AT_LOAD;
   return index ? NULL : &descriptor;

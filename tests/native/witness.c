@@ -10,6 +10,8 @@
 int made, alive, resets, callbacks, broken_rule; /* the last is a line number */
 int mark;                                        /* saved with the state, though no parameter holds it */
 int spoil;                                       /* the next block: 1 has NaN, 2 is an error */
+int late_delay;                                  /* when set, it asks for a restart, and then has that much more delay, if above 0 */
+int restarts, offline, tail, renamed;
 #define RULE(kept) ((kept) || (broken_rule = __LINE__))
 
 typedef struct Host {
@@ -39,8 +41,9 @@ typedef struct {
   Host *host;
   Threads *threads;
   pthread_t maker;
-  bool active, processing;
+  bool active, processing, asked;
   uint32_t least, most, delay;
+  int late;
   int64_t time;
   struct { double values[PARAMS]; int mark; } state;
   float line[LINE];
@@ -54,7 +57,7 @@ static void take(Self *self, Event *event) {
   RULE(event->size == sizeof *event && !event->space && event->type == 5 && event->cookie == value);
   RULE(event->id != FIRST_ID + METER && event->note == -1 && event->where[2] == -1);
   *value = event->value;
-  if (self->active && self->state.values[DELAY] != self->delay) self->host->restart(self->host);
+  if (self->active && self->state.values[DELAY] + (self->late > 0 ? self->late : 0) != self->delay) self->host->restart(self->host);
 }
 
 static int32_t process(Self *self, Process *block) {
@@ -70,9 +73,10 @@ static int32_t process(Self *self, Process *block) {
     block->in[1].rows[0][i] = 1; /* as some plugins do, though they should not */
     self->line[(block->time + i) % LINE] = block->in[0].rows[0][i];
     float delayed = self->line[(block->time + i + LINE - self->delay) % LINE];
-    block->out[0].rows[0][i] = delayed * values[GAIN] * values[TRIM] * (1 - 2 * values[POLARITY]);
+    block->out[0].rows[0][i] = delayed * values[GAIN] * values[TRIM] * (1 - (int)(values[POLARITY] * 4) / 2.0);
   }
   RULE(next == count);
+  if (block->time > 6400 && late_delay != self->late) self->asked = true, self->host->restart(self->host);
   if (block->time == 640) self->host->callback(self->host);
   self->time = block->time + block->frames;
   int spoiled = spoil;
@@ -91,7 +95,8 @@ static void destroy(Self *self) { ON_MAIN; RULE(!self->active); alive--; free(se
 static bool activate(Self *self, double rate, uint32_t least, uint32_t most) {
   ON_MAIN;
   RULE(!self->active);
-  self->least = least, self->most = most, self->delay = self->state.values[DELAY];
+  if (self->asked) self->asked = false, self->late = late_delay, restarts++;
+  self->least = least, self->most = most, self->delay = self->state.values[DELAY] + (self->late > 0 ? self->late : 0);
   return self->active = rate <= 96000;
 }
 static void deactivate(Self *self) { ON_MAIN; RULE(self->active && !self->processing); self->active = false; }
@@ -103,9 +108,21 @@ static void called_back(Self *self) { ON_MAIN; callbacks++; }
 static uint32_t count_ports(Self *self, bool input) { ON_MAIN; RULE(!self->active); return 1 + input; }
 static bool get_port(Self *self, uint32_t index, bool input, Port *port) { *port = (Port){index, "", !index, 1, "mono", -1}; return true; }
 static uint32_t count_params(Self *self) { ON_MAIN; return PARAMS; }
-static bool get_param(Self *self, uint32_t index, Param *param) { *param = params[index]; return param->cookie = &self->state.values[index]; }
+static bool get_param(Self *self, uint32_t index, Param *param) {
+  *param = params[index];
+  if (renamed && index == GAIN) strcpy(param->name, "Volume");
+  return param->cookie = &self->state.values[index];
+}
 static bool get_value(Self *self, uint32_t id, double *value) { ON_MAIN; *value = self->state.values[id - FIRST_ID]; return true; }
-static bool to_text(Self *self, uint32_t id, double value, char *text, uint32_t size) { return snprintf(text, size, value ? "Inverted" : "Normal"); }
+static bool to_text(Self *self, uint32_t id, double value, char *text, uint32_t size) {
+#ifdef MENU /* more entries than steps, as LSP's menus have */
+  return snprintf(text, size, "%s", (const char *[]){"Normal", "Half", "Silent", "Half inverted", "Inverted"}[(int)(value * 4)]);
+#endif
+  return snprintf(text, size, value ? "Inverted" : "Normal");
+}
+static uint32_t get_tail(Self *self) { return tail; }
+static bool needs_real_time(Self *self) { ON_MAIN; return false; }
+static bool set_render(Self *self, int32_t mode) { ON_MAIN; offline = mode; return true; }
 static void flush(Self *self, Events *events, void *replies) {
   self->active ? ON_AUDIO : ON_MAIN;
   for (uint32_t i = 0; i < events->size(events); i++) take(self, events->get(events, i));
@@ -129,13 +146,16 @@ static void *extension(Self *self, const char *id) {
       {"clap.audio-ports", {count_ports, get_port}},
       {"clap.params", {count_params, get_param, get_value, to_text, 0, flush}},
       {"clap.latency", {latency}},
+      {"clap.tail", {get_tail}},
+      {"clap.render", {needs_real_time, set_render}},
       {"clap.state", {save, load}}};
-  for (int i = 0; i < 4; i++)
+  for (int i = 0; i < 6; i++)
     if (!strcmp(id, known[i].id)) return known[i].table;
   return 0;
 }
 
-static struct { uint32_t version[3]; const char *text[9]; } descriptor = {{1, 1, 0}, {"test.witness", "Witness"}};
+static struct { uint32_t version[3]; const char *text[8], **features; } descriptor = {
+    {1, 1, 0}, {"test.witness", "Witness", "The Court"}, (const char *[]){"audio-effect", "pitch-shifter", 0}};
 static uint32_t count_plugins(void *factory) { return 1; }
 static void *describe(void *factory, uint32_t index) { return &descriptor; }
 static void *create(void *factory, Host *host, const char *id) {
@@ -146,5 +166,6 @@ static void *create(void *factory, Host *host, const char *id) {
   return self;
 }
 static bool enter(const char *path) { static int times; return RULE(++times == 1); }
+static void leave(void) { if (!alive) printf("the witness leaves\n"); }
 static void *get_factory(const char *id) { static void *table[] = {count_plugins, describe, create}; return table; }
-struct { uint32_t version[3]; void *table[3]; } clap_entry = {{1, 1, 0}, {enter, 0, get_factory}};
+struct { uint32_t version[3]; void *table[3]; } clap_entry = {{1, 1, 0}, {enter, leave, get_factory}};

@@ -13,17 +13,18 @@ from warpbank._host import NATIVE_FORMATS, describe_all, registry, user_folder
 
 from ..plugin_templates import TEMPLATES
 from . import options
+from .progress import Progress
 from .terminal import say, show, show_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_plugin_dir(parser)
     options.add_json(parser)
-    parser.add_argument("--rescan", action="store_true", help="try broken CLAP and LADSPA plugins again")
+    parser.add_argument("--rescan", action="store_true", help="try broken native plugins again")
     parser.set_defaults(action=_list)
     actions = parser.add_subparsers(metavar="ACTION", help="with none, all plugins are listed")
     one = actions.add_parser("show", help="list a plugin's settings")
-    one.add_argument("name", metavar="NAME", help="a type, a CLAP id or a LADSPA label")
+    one.add_argument("name", metavar="NAME", help="a type, or a native plugin's id")
     one.set_defaults(action=_show)
     new = actions.add_parser("new", help="write a working plugin to start from")
     new.add_argument("name", metavar="NAME")
@@ -37,7 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _list(arguments: argparse.Namespace, folders: list[Path]) -> None:
-    plugins = describe_all(retry=arguments.rescan)
+    bar = Progress()
+    plugins = describe_all(arguments.rescan, arguments.json, lambda share: bar.update(share, "trying plugins: "))
+    bar.clear()
     if arguments.json:
         print(json.dumps(plugins))
         return

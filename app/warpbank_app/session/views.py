@@ -94,7 +94,7 @@ def _plugin_view(table: dict[str, Any], problem: str) -> PluginView:
     title, params, own = kind, declared(plugin, Param), {}
     if kind in NATIVE:
         title = f"{table['id'].rpartition('.')[2]} ({kind.upper()})"  # without the maker's domain
-        params = {key: param for key, param in params.items() if key not in ("id", "params", "state")}
+        params = {key: param for key, param in params.items() if key not in ("id", "params", "param_ids", "state")}
         own = {} if missing else _native_params(kind, table["id"])
     return PluginView(title, registry.summary_of(plugin), params, own, table, missing or problem)
 

@@ -1,5 +1,6 @@
 """The control side of the compiled chain: turns presets into what the audio thread picks up."""
 
+import dataclasses
 import math
 import threading
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from .._core import Notice, NoticeKind, WarpbankError, WorkTimer, check_stream
 from .._host import MOST_FAULTS, GainInstance, InsertInstance, PluginDesign, PluginInstance
 from .._presets import Preset
 from .plan import Plan, make_plan
-from .signal_flow import Chain, run_chain, start_bank
+from .signal_flow import Chain, run_chain, run_own_slot, start_bank
 from .signal_path import SignalPath
 from .slot import Slot, Stage
 from .split import Split, run_split
@@ -44,17 +45,25 @@ def _can_become(instances: Sequence[PluginInstance], designs: Sequence[PluginDes
     return len(instances) == len(designs) and all(map(PluginInstance.can_become, instances, designs))
 
 
+def _can_follow(instance: PluginInstance, design: PluginDesign) -> bool:
+    """Whether an insert can come to this design while the rest of the chain plays on."""
+    old, new = ((each.kind, each.label, each.settings["stage"]) for each in (instance.design, design))
+    return instance.can_become(design) or (design.restarts_alone and old == new)
+
+
 class Engine:
     """`path` is for one audio thread. Any other thread may call the methods meanwhile."""
 
-    def __init__(self, preset: Preset, sample_rate: float, channels: int, safe: bool = False) -> None:
+    def __init__(self, preset: Preset, sample_rate: float, channels: int, safe: bool = False, period: int = 0) -> None:
+        """`period` is the most frames that a device asks for at once, or 0 if nothing is pressed for time."""
         check_stream(sample_rate, channels)
         self.sample_rate, self.channels, self._safe = float(sample_rate), int(channels), safe
+        self._period = period
         self._lock = threading.RLock()
         self._bad_samples_reported = 0
         self.most_load = math.inf  # the share of real time that a new bank or chain may take
         self.path = SignalPath(self.new_slot(), self.channels)
-        self.plan = make_plan(preset, self.sample_rate, self.channels, safe)
+        self.plan = make_plan(preset, self.sample_rate, self.channels, safe, period=period)
         self._replace_chain(self.plan)
         self._notices = list(self.plan.notices)
 
@@ -65,9 +74,14 @@ class Engine:
     def apply(self, preset: Preset) -> None:
         """Move smoothly to another preset. If it cannot be built, nothing changes."""
         with self._lock:
-            plan = make_plan(preset, self.sample_rate, self.channels, self._safe, self.plan)
+            plan = make_plan(preset, self.sample_rate, self.channels, self._safe, self.plan, self._period)
             keeps_bank = plan.bank is self.plan.bank and _can_become(self._in_bank, plan.in_bank)
-            if keeps_bank and _can_become(self._inserts, plan.inserts):
+            keeps_inserts = len(self._inserts) == len(plan.inserts) and all(
+                map(_can_follow, self._inserts, plan.inserts)
+            )
+            if keeps_bank and keeps_inserts:
+                pairs = enumerate(zip(self._inserts, plan.inserts, strict=True))
+                self._replace_inserts({index: new for index, (old, new) in pairs if not old.can_become(new)})
                 for instance, design in zip(self.running(), (*plan.in_bank, *plan.inserts), strict=True):
                     instance.become(design)
             elif not keeps_bank and plan.inserts == self.plan.inserts:
@@ -78,6 +92,10 @@ class Engine:
             self.plan = plan
 
     def _hand_over(self, slot: Slot, stage: Stage, plugins: Sequence[PluginDesign]) -> None:
+        self._prime(slot, stage, plugins)
+        slot.mailbox.post(stage)
+
+    def _prime(self, slot: Slot, stage: Stage, plugins: Sequence[PluginDesign]) -> None:
         """The start of priming is also a trial run, which tells what the stage will cost."""
         trial = round(_TRIAL_S * self.sample_rate) * math.isfinite(self.most_load)
         slot.rewind(stage, max(sum(plugin.memory for plugin in plugins), trial))
@@ -89,7 +107,15 @@ class Engine:
             cause = f"these settings need {load:.0%} of a processor core, so the sound would drop out"
             raise TooHeavyError(f"{cause}; {TooHeavyError.cure}")
         slot.prime(stage)
-        slot.mailbox.post(stage)
+
+    def _replace_inserts(self, designs: dict[int, PluginDesign]) -> None:
+        """By their places, each in its own slot. None is posted before all are built."""
+        started = {index: _start_insert(design) for index, design in designs.items()}
+        for index, (stage, _) in started.items():
+            self._prime(self._own_slots[index], stage, [designs[index]])
+        for index, (stage, instance) in started.items():
+            self._inserts[index] = instance
+            self._own_slots[index].mailbox.post(stage)
 
     def _replace_bank(self, plan: Plan) -> None:
         stage, in_bank = start_bank(plan.bank, plan.in_bank, self.channels)
@@ -101,6 +127,11 @@ class Engine:
         bank_slot = self.new_slot()
         bank_slot.mailbox.post(bank)
         inserts = [_start_insert(design) for design in plan.inserts]
+        own_slots = {index: self.new_slot() for index, design in enumerate(plan.inserts) if design.restarts_alone}
+        for index, slot in own_slots.items():
+            stage, instance = inserts[index]
+            slot.mailbox.post(stage)
+            inserts[index] = Stage(run_own_slot, slot, self.channels, stage.settle), instance
         before, after = (
             [stage for stage, instance in inserts if instance.design.settings["stage"] == side]
             for side in ("pre", "post")
@@ -109,6 +140,24 @@ class Engine:
         chain = Stage(run_chain, Chain(before, bank_slot, after), self.channels, settle)
         self._hand_over(self.path.slot, chain, (*plan.in_bank, *plan.inserts))
         self._bank_slot, self._in_bank, self._inserts = bank_slot, in_bank, [instance for _, instance in inserts]
+        self._own_slots = own_slots
+
+    def _tend(self, index: int) -> None:
+        """An insert in its own slot may ask for a restart, and come back with another latency."""
+        instance, path = self._inserts[index], self.plan.paths[len(self._in_bank) + index]
+        old = instance.design
+        try:
+            if (new := old.tend(instance)) is not old:
+                self._replace_inserts({index: new})
+                self.plan = dataclasses.replace(self.plan, inserts=tuple(each.design for each in self._inserts))
+        except WarpbankError as error:
+            instance.faults_reported = instance.faults = MOST_FAULTS
+            text = f"the plugin {old.label} could not restart, and stays bypassed until it is changed: {error}"
+            self._notices.append(Notice(NoticeKind.FAULT, text, path))
+            return
+        if new is not old and not self._period:
+            text = f"its latency changed by {new.latency - old.latency:+} samples, which shifts the sound from here on"
+            self._notices.append(Notice(NoticeKind.UNMET, text, path, old.label))
 
     def running(self) -> list[PluginInstance]:
         """The newest instances of the plugins, in the order of the plan's `paths`."""
@@ -124,7 +173,7 @@ class Engine:
         return centers_hz, total
 
     def saved_preset(self) -> Preset:
-        """The preset in force, with what its running plugins know of themselves, such as a CLAP plugin's state."""
+        """The preset in force, with what its running plugins know of themselves, such as a native plugin's state."""
         with self._lock:
             preset = self.plan.preset
             for path, instance in zip(self.plan.paths, self.running(), strict=True):
@@ -145,6 +194,9 @@ class Engine:
             return []
         try:
             self.path.slot.mailbox.sweep()  # a native plugin that was removed is closed now, not at the next change
+            for index, slot in self._own_slots.items():
+                slot.mailbox.sweep()
+                self._tend(index)
             notices, self._notices = self._notices, []
             if not self._bad_samples_reported and self.path.bad_samples:
                 self._bad_samples_reported = True

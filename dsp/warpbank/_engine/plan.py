@@ -1,5 +1,7 @@
 """A preset worked out for one stream: the designs of its bank and its plugins. Nothing here runs."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._core import Notice, NoticeKind
@@ -23,15 +25,17 @@ class Plan:
         return self.bank.latency + sum(plugin.latency for plugin in self.inserts)
 
 
-def _designer(kind: type[Plugin]) -> type[PluginDesign]:
+def _designer(kind: type[Plugin], period: int, previous: PluginDesign | None) -> Callable[..., PluginDesign]:
     if not issubclass(kind, NativeInsert):
         return PluginDesign
     from .._host.native import NativeDesign  # only programs that use it pay for the import
 
-    return NativeDesign
+    return functools.partial(NativeDesign, period=period, previous=previous)
 
 
-def make_plan(preset: Preset, sample_rate: float, channels: int, safe: bool, old: Plan | None = None) -> Plan:
+def make_plan(
+    preset: Preset, sample_rate: float, channels: int, safe: bool, old: Plan | None = None, period: int = 0
+) -> Plan:
     """Whatever has not changed since the `old` plan is shared with it."""
     if old is not None and old.preset._bank == preset._bank:
         bank, reusable = old.bank, [*old.in_bank, *old.inserts]
@@ -42,12 +46,14 @@ def make_plan(preset: Preset, sample_rate: float, channels: int, safe: bool, old
     inserts: list[PluginDesign] = []
     notices = [Notice(NoticeKind.UNMET, text, "bank") for text in bank.notices]
     paths: dict[bool, list[str]] = {False: [], True: []}
+    previous = dict(zip(old.paths, (*old.in_bank, *old.inserts), strict=True)) if old else {}
     for index, part in enumerate(preset._plugins):
         if not part.settings["enabled"]:
             continue
         kind = find_plugin(part.kind)
         same = (known for known in reusable if known.kind is kind and known.settings == part.settings)
-        design = next(same, None) or _designer(kind)(part.kind, kind, part.settings, sample_rate, channels, bank.bands)
+        designer = _designer(kind, period, previous.get(f"plugins.{index}"))
+        design = next(same, None) or designer(part.kind, kind, part.settings, sample_rate, channels, bank.bands)
         notices += [Notice(NoticeKind.UNMET, text, f"plugins.{index}", design.label) for text in design.notices]
         if design.plugin.channel_count:
             (inserts if issubclass(kind, InsertPlugin) else in_bank).append(design)

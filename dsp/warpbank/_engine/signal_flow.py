@@ -56,6 +56,12 @@ def run_chain(chain: Chain, block: Floats2, start: int, stop: int) -> None:
 
 
 @kernel
+def run_own_slot(slot: Slot, block: Floats2, start: int, stop: int) -> None:
+    """A native plugin has one, so that it can restart while the other plugins keep their state."""
+    run_slot(slot, block, start, stop)
+
+
+@kernel
 def run_bank(bank: BankInstance, block: Floats2, start: int, stop: int) -> None:
     while start < stop:
         elapsed = bank.clock & (bank.step - 1)

@@ -1,6 +1,6 @@
 """Plugins and their settings, as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._core import Param, WarpbankError, declared, plain
@@ -30,32 +30,34 @@ def _described(name: str, origin: str) -> dict[str, Any]:
     return entry | {"kind": kind_of(plugin), "description": summary_of(plugin), "parameters": parameters}
 
 
-def _described_native(plugin: "NativePlugin") -> dict[str, Any]:
+def _described_native(plugin: "NativePlugin", with_parameters: bool = True) -> dict[str, Any]:
     return {
         "name": plugin.id,
         "format": plugin.format,
         "kind": "broken" if plugin.problem else "insert",
         "origin": plugin.file,
         "description": f"{plugin.name}: {plugin.problem}" if plugin.problem else plugin.name,
-        "parameters": _parameters(plugin.params()),
+        "maker": plugin.maker,
+        "category": plugin.category,
+        "parameters": _parameters(plugin.params()) if with_parameters else {},
     }
 
 
-def _native_plugins(retry: bool = False) -> list["NativePlugin"]:
+def describe_all(
+    retry: bool = False, with_parameters: bool = True, progress: Callable[[float], None] = lambda share: None
+) -> list[dict[str, Any]]:
+    """Broken ones too. `retry` gives broken native plugins another trial. Their parameters are slow to list."""
     from .native import native_plugins  # only programs that use it pay for the import
 
-    return native_plugins(retry)
-
-
-def describe_all(retry: bool = False) -> list[dict[str, Any]]:
-    """Broken ones too. `retry` gives broken native plugins another trial."""
-    return [_described(*item) for item in plugin_origins().items()] + [*map(_described_native, _native_plugins(retry))]
+    natives = native_plugins(retry, lambda _, done, count: progress(done / count))
+    own = [_described(*item) for item in plugin_origins().items()]
+    return own + [_described_native(plugin, with_parameters) for plugin in natives]
 
 
 def describe(name: str) -> dict[str, Any]:
     """A plugin and its settings, as `warpbank plugins show NAME --json` prints them.
 
-    `name` is a plugin's type, a CLAP id or a LADSPA label. A label that is also a type is reached as
+    `name` is a plugin's type, or a native plugin's id. An id that is also a type is reached as
     "ladspa:gate". The keys are "name", "format", "kind", "origin", "description" and "parameters". Each
     parameter has "default", "allowed" and "help"; a number also has "low", "high" and "unit".
     """
@@ -63,8 +65,9 @@ def describe(name: str) -> dict[str, Any]:
         raise WarpbankError(f"a plugin is named by text, such as 'compressor', not by {type(name).__name__}")
     origins = plugin_origins()
     if name.lower() not in origins:
-        for plugin in _native_plugins():
-            if name in (plugin.id, f"{plugin.format}:{plugin.id}"):
-                return _described_native(plugin)
+        from .native import find_native
+
+        if plugin := find_native(name):
+            return _described_native(plugin)
     find_plugin(name.lower())  # which says what is wrong with one that is unknown or broken
     return _described(name.lower(), origins[name.lower()])

@@ -40,6 +40,8 @@ class PluginDesign:
     failure = "raised an error or indexed past an array"
     recovery = "was bypassed and reset"
 
+    restarts_alone = False  # whether an insert has a slot of its own, in which a new instance can take over
+
     values: NDArray[np.float64]
     identity: tuple[Any, ...]
     own_latency = 0
@@ -102,6 +104,10 @@ class PluginDesign:
     def saved_settings(self, instance: PluginInstance) -> Mapping[str, Any]:
         """Settings that only a running instance knows."""
         return {}
+
+    def tend(self, instance: PluginInstance) -> "PluginDesign":
+        """Do what a running instance has asked for. If that gives another design, the instance must be replaced."""
+        return self
 
     def _describe_bands(self, plugin: BandPlugin, bands: Bands) -> None:
         rate = plugin.sample_rate

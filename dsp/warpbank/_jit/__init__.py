@@ -7,7 +7,7 @@ from .elementary import cos_sin, db_to_gain, db_to_power, larger, magnitude, pow
 from .foreign import call_c
 from .internals import blocking_call, call, entry_point
 from .mailbox import Mailbox, Message, take
-from .memory import copy, flat_floats, floats_at, view
+from .memory import atomic_exchange, atomic_load, copy, flat_floats, floats_at, view
 from .stopwatch import Stopwatch, now_ns
 from .structs import (
     Complexes1,
@@ -79,6 +79,8 @@ __all__ = [
     "aligned",
     "array_field",
     "at",
+    "atomic_exchange",
+    "atomic_load",
     "blocking_call",
     "c_function",
     "cache_folder",

@@ -215,5 +215,9 @@ class NativeInsert(InsertPlugin):
 
     format: ClassVar[str]
 
-    id = _Id("", help="The plugin's CLAP id or LADSPA label")
+    id = _Id("", help="Which plugin it is, as 'warpbank plugins' lists it")
     params = _ByName({}, help="The plugin's own parameters")
+
+    def own_preset(self) -> bytes:
+        """The one of the plugin's own presets that the settings ask for, as its format takes it."""
+        return b""

@@ -10,7 +10,7 @@ from warpbank.banks import BANKS
 
 _PLAIN_KINDS = (Number, Toggle, Choice, NumberOr, Range, Points, Curve)  # these hold no free text
 _PLAIN_KEYS = ("channels", "range_hz")  # nor do these, which every plugin has from its base
-_NEVER = ("kind", "type", "id", "file", "state", "params", "isolate")
+_NEVER = ("kind", "type", "id", "file", "state", "params", "param_ids", "preset", "isolate")
 
 
 def _refusal(why: str) -> WarpbankError:

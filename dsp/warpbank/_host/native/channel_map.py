@@ -1,15 +1,22 @@
 """Sharing a stream's channels among a plugin's instances."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._jit import zeros
-from .instance import ChannelMap
-from .interface import LoadedPlugin
+from .instance import ChannelMap, Ports
 
 
-def channel_map(instance: LoadedPlugin, first: int, channels: int) -> ChannelMap:
+class Wiring(NamedTuple):
+    ports: Ports
+    main_inputs: list[int]  # rows of `ports.inputs`; the others are side chains
+    main_outputs: list[int]
+
+
+def channel_map(instance: Wiring, first: int, channels: int) -> ChannelMap:
     """The instance takes channels from `first` on, as many as it has main inputs."""
-    ports, inputs, outputs = instance.ports, instance.main_inputs, instance.main_outputs
+    ports, inputs, outputs = instance
     feeds, shares = np.full(len(ports.inputs), -1, np.int64), zeros(channels, len(ports.outputs))
     if len(inputs) == 2 and first == channels - 1:  # a lone channel stands in the middle of a stereo plugin
         feeds[inputs] = first

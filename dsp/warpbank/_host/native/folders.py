@@ -1,7 +1,9 @@
 """Where each system keeps native plugins."""
 
 import os
+import platform
 import sys
+import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,14 +16,25 @@ def standard_folders(format: str) -> list[str]:
     if sys.platform == "darwin":
         folders = [f"~/Library/Audio/Plug-Ins/{name}", f"/Library/Audio/Plug-Ins/{name}"]
     elif sys.platform == "win32":
-        folders = [rf"%LOCALAPPDATA%\Programs\Common\{name}", rf"%COMMONPROGRAMFILES%\{name}"]
+        own = "%APPDATA%" if format == "lv2" else r"%LOCALAPPDATA%\Programs\Common"
+        folders = [rf"{own}\{name}", rf"%COMMONPROGRAMFILES%\{name}"]
     else:
-        folders = [f"~/.{format}", *(f"{library}/{format}" for library in _LINUX_LIBRARIES)]
+        triplet = sysconfig.get_config_var("MULTIARCH") or f"{platform.machine()}-linux-gnu"
+        libraries = (*_LINUX_LIBRARIES, f"/usr/local/lib/{triplet}", f"/usr/lib/{triplet}")
+        folders = [f"~/.{format}", *(f"{library}/{format}" for library in libraries)]
     return [os.path.expandvars(folder) for folder in folders]
 
 
-def _files_under(folder: str, suffixes: tuple[str, ...], seen: set[str]) -> Iterator[Path]:
-    """Links are followed, and nothing is met twice. A folder with the suffix is a bundle."""
+def _is_plugin(path: Path, name: str, format: str) -> bool:
+    """A folder is one only if it is a bundle. Any other holds more of them, whatever its name."""
+    if format == "lv2":
+        return os.path.isfile(path / "manifest.ttl")  # noqa: PTH113 (it bears a folder that cannot be read)
+    is_named = name.lower().endswith(_LIBRARY_SUFFIXES if format == "ladspa" else f".{format}")
+    return is_named and (not path.is_dir() or os.path.isdir(path / "Contents"))  # noqa: PTH112
+
+
+def _files_under(folder: str, format: str, seen: set[str]) -> Iterator[Path]:
+    """Links are followed, and nothing is met twice."""
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
     except OSError:
@@ -31,16 +44,16 @@ def _files_under(folder: str, suffixes: tuple[str, ...], seen: set[str]) -> Iter
         if real in seen:
             continue
         seen.add(real)
-        if entry.name.lower().endswith(suffixes):
+        if _is_plugin(Path(real), entry.name, format):
             yield Path(real)
         else:
-            yield from _files_under(real, suffixes, seen)
+            yield from _files_under(real, format, seen)
 
 
 def plugin_files(format: str) -> Iterator[Path]:
-    """Those in CLAP_PATH or LADSPA_PATH come first."""
+    """Those in the format's own variable, such as CLAP_PATH, come first."""
     named = os.environ.get(f"{format.upper()}_PATH", "").split(os.pathsep)
     seen: set[str] = set()
     for folder in filter(None, (*named, *standard_folders(format))):
         real = os.path.realpath(os.path.expanduser(folder))  # noqa: PTH111 (it bears a missing home folder)
-        yield from _files_under(real, (".clap",) if format == "clap" else _LIBRARY_SUFFIXES, seen)
+        yield from _files_under(real, format, seen)

@@ -1,19 +1,22 @@
-"""Opening a plugin of either format."""
+"""Opening a plugin of any format."""
 
-from pathlib import Path
+import importlib
 
 from ..._core import WarpbankError
-from .clap.plugin import ClapPlugin
-from .interface import LoadedPlugin
-from .ladspa.plugin import LadspaPlugin
-
-FORMATS: dict[str, type[LoadedPlugin]] = {"clap": ClapPlugin, "ladspa": LadspaPlugin}
+from .interface import LoadedPlugin, Recipe
 
 
-def opened(owner: object, format: str, file: Path, id: str, state: bytes, sample_rate: float) -> LoadedPlugin:
+def format_class(format: str) -> type[LoadedPlugin]:
+    """Each of `NATIVE_FORMATS` has a folder here, which is imported when it is needed."""
+    module = importlib.import_module(f"{__package__}.{format}.plugin")
+    found: type[LoadedPlugin] = getattr(module, f"{format.title()}Plugin")
+    return found
+
+
+def opened(owner: object, recipe: Recipe) -> LoadedPlugin:
     """On the plugins' main thread: an inactive instance that lives as long as `owner`."""
-    instance = FORMATS[format](owner, sample_rate)
-    instance.open(file, id, state)
+    instance = format_class(recipe.format)(owner, recipe)
+    instance.open()
     if not instance.main_inputs or not instance.main_outputs:
         raise WarpbankError(f"it is not an effect: it has no audio {'input' if instance.main_outputs else 'output'}")
     return instance

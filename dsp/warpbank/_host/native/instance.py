@@ -15,8 +15,10 @@ from ..._jit import (
     Doubles2,
     Floats2,
     Ints1,
+    Shared,
     Struct,
     aligned,
+    atomic_exchange,
     call,
     copy,
     entry_point,
@@ -26,15 +28,16 @@ from ..._jit import (
     view,
     zeros,
 )
-from ...kernels import Smoother, aim, delay_block, step
+from ...kernels import Smoother, aim, delay_block, jump, step
 from ..insert import InsertInstance, mix_or_ring
 from ..instance import MOST_FAULTS, accept, advance, is_steady
 from ..kernel_memory import KernelMemory
 
 if TYPE_CHECKING:
     from ..plugin_design import PluginDesign
+    from .latency_probe import Copies
 
-STEPS = 16  # in each block, while values move
+STEPS = 16  # in each block, while values move, for a plugin that bears it
 SMOOTH, WHOLE, SWITCH = range(3)  # a control moves smoothly, by whole numbers, or at once while unheard
 _FADE_S = 0.01
 _LONGEST_HOLD_S = 0.12
@@ -51,6 +54,7 @@ class Ports(Struct):
     outputs: Floats2
     failed: int  # set by the kernel, if the plugin said that the block is of no use
     upset: int  # set by the host after a fault; a kernel that can reset its plugin clears it
+    restart_wanted: Shared
 
 
 def ports_entry(run: Any, ports: type[Ports]) -> int:
@@ -77,20 +81,25 @@ class NativeInstance(InsertInstance):
     level: Smoother  # falls to 0 while switches are thrown
     hold_frames: int  # a switch's click may come out as late as the latency
     holding: int
+    stride: int  # frames between new values
+    clock: Shared  # frames so far
+    next_update: int
+    in_use: Ints1  # [1]: held by whichever thread has the loaded plugins
+    interrupted: Shared
     steps: Doubles2
     shares: Doubles1  # [step]: of the plugin's output in the mix
     gathered: Floats2  # [channel, frame]
     ready: Floats2
     outputs: Floats2  # [its channel, frame]
 
-    def __init__(self, design: "PluginDesign", entry: int, motions: Ints1) -> None:
+    def __init__(self, design: "PluginDesign", copies: "Copies", motions: Ints1, stride: int) -> None:
         """Set `maps` before it runs."""
         none, values, reported = (
             zeros(0, dtype=np.int64),
             aligned(design.values, np.float64),
             design.own_latency - BLOCK,
         )
-        super().__init__(design, KernelMemory(entry, Struct(), values, none, none, none), reported)
+        super().__init__(design, KernelMemory(copies.entry, Struct(), values, none, none, none), reported)
         rate, channels = design.plugin.sample_rate, design.stream_channels
         self.run, self.motions, self.switches = run_native, motions, values.copy()
         self.level = Smoother(round(_FADE_S * rate), 1.0)
@@ -98,6 +107,28 @@ class NativeInstance(InsertInstance):
         self.steps, self.shares = zeros(STEPS, motions.size, dtype=np.float64), zeros(STEPS, dtype=np.float64)
         self.gathered, self.ready = zeros(channels, BLOCK), zeros(channels, BLOCK)
         self.outputs = zeros(self.channels.size, BLOCK)
+        self.copies, self.stride, self.in_use, self.next_restart = copies, stride, zeros(1, dtype=np.int64), 0
+
+    def can_become(self, design: "PluginDesign") -> bool:
+        return super().can_become(design) and design.own_latency == self.design.own_latency
+
+    def seize(self) -> bool:
+        """Take the loaded plugins from the audio thread, unless it is using them. It never waits for them."""
+        return _claim(self.in_use)
+
+    def release(self) -> None:
+        self.interrupted = 1
+        _give_back(self.in_use)
+
+
+@kernel
+def _claim(in_use: Ints1) -> bool:
+    return atomic_exchange(in_use, 0, 1) == 0
+
+
+@kernel
+def _give_back(in_use: Ints1) -> None:
+    atomic_exchange(in_use, 0, 0)
 
 
 @helper
@@ -133,11 +164,14 @@ def _throw_switches(native: NativeInstance) -> None:
 
 
 @helper
-def _value(native: NativeInstance, control: int) -> float:
-    if native.motions[control] == SWITCH:
-        return float(native.switches[control])
-    value = native.values[control]
-    return float(np.rint(value) if native.motions[control] == WHOLE else value)
+def _fill_step(native: NativeInstance, row: int, is_due: bool) -> None:
+    """Switches never wait. Other controls keep their last values until new ones are due."""
+    motions, values, filled = native.motions, native.values, native.steps[row]
+    for control in range(motions.size):
+        if motions[control] == SWITCH:
+            filled[control] = native.switches[control]
+        elif is_due:
+            filled[control] = np.rint(values[control]) if motions[control] == WHOLE else values[control]
 
 
 @helper
@@ -150,26 +184,50 @@ def _fade(native: NativeInstance) -> None:
 
 
 @helper
+def _stand_aside(native: NativeInstance) -> None:
+    """The plugin is away, or has lost its past. It fades in again once its latency and the ring-out have gone by."""
+    jump(native.wet, 0.0)
+    native.resting = max(native.resting, native.dry.frames + native.wet.frames + BLOCK)
+
+
+@helper
+def _run_plugins(native: NativeInstance, steps: Doubles2, usable: bool) -> bool:
+    """Returns whether `outputs` may be heard. A resting plugin runs on, so that it returns with no stale sound."""
+    maps, returned = native.maps, True
+    if not _claim(native.in_use):
+        _stand_aside(native)
+        return False
+    native.outputs[:] = 0.0
+    for index in range(len(maps)):
+        returned &= _run_loaded(native, maps[index], steps)
+    if native.interrupted:
+        native.interrupted, usable = 0, False
+        _stand_aside(native)
+    elif usable and not accept(native, returned, flat_floats(native.outputs)):
+        usable = False
+        for index in range(len(maps)):
+            maps[index].ports.upset = 1
+    _give_back(native.in_use)
+    return usable
+
+
+@helper
 def _run_block(native: NativeInstance) -> None:
     count = 1 if is_steady(native) else STEPS
-    frames, steps = BLOCK // count, view(native.steps, 0, (count, native.motions.size))
-    maps, usable = native.maps, True
+    frames, usable = BLOCK // count, True
+    rows = count if native.move and native.stride < BLOCK else 1
+    is_due = native.clock >= native.next_update
+    if is_due and native.move:
+        native.next_update = native.clock + native.stride
+    native.clock += BLOCK
     _throw_switches(native)
     for part in range(count):
         usable &= advance(native, frames)
         native.shares[part] = native.wet.value
-        for control in range(native.motions.size):
-            steps[part, control] = _value(native, control)
-    # A resting plugin runs on unheard, so that it returns with no stale sound in it.
-    if native.faults < MOST_FAULTS:
-        native.outputs[:] = 0.0
-        returned = True
-        for index in range(len(maps)):
-            returned &= _run_loaded(native, maps[index], steps)
-        if usable and not accept(native, returned, flat_floats(native.outputs)):
-            usable = False
-            for index in range(len(maps)):
-                maps[index].ports.upset = 1
+        if rows > 1 or part == count - 1:
+            _fill_step(native, min(part, rows - 1), is_due)
+    steps = view(native.steps, 0, (rows, native.motions.size))
+    usable = native.faults < MOST_FAULTS and _run_plugins(native, steps, usable)
     _fade(native)
     copy(native.ready, 0, native.gathered, 0, native.ready.size)
     delay_block(native.dry, native.ready, 0, BLOCK)

@@ -7,49 +7,95 @@ value. The plan must know both before the audio thread hears of the change.
 import math
 import os
 import weakref
-from pathlib import Path
+from typing import NamedTuple
 
 from ..._core import WarpbankError
 from ..plugin_design import MOST_LATENCY_S
-from .formats import opened
-from .interface import LoadedPlugin, Values
+from .channel_map import Wiring
+from .formats import format_class, opened
+from .interface import LoadedPlugin, Recipe, Values
+from .main_thread import main_thread
 
 _alive: weakref.WeakValueDictionary[object, "LatencyProbe"] = weakref.WeakValueDictionary()
 
 
-class LatencyProbe:
-    """For the plugins' main thread. Slots with the same plugin, state and rate share one."""
+class Reading(NamedTuple):
+    """What some settings come to."""
 
-    def __init__(self, format: str, file: Path, id: str, state: bytes, sample_rate: float) -> None:
-        self._recipe = format, file, id, state, sample_rate
-        self._instance = opened(self, *self._recipe)
-        self.controls, self.unset = self._instance.controls, self._instance.unset
-        self.width = len(self._instance.main_inputs)
+    values: Values
+    latency: int
+    tail: float
+    restarts: int  # rises whenever they need a new instance
+
+
+def _whole_latency(latency: float, recipe: Recipe) -> int:
+    if not math.isfinite(latency) or latency > MOST_LATENCY_S * recipe.sample_rate:
+        raise WarpbankError(f"it reports a latency of {latency:g} samples, which is over {MOST_LATENCY_S:g} s")
+    return max(0, round(latency))
+
+
+class Copies:
+    """The active instances of a plugin that one slot needs for its channels. They are closed when this is gone."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.entry = recipe, format_class(recipe.format).entry()
+        self.loaded: list[LoadedPlugin] = []
+
+    def wiring(self) -> list[Wiring]:
+        return [Wiring(loaded.ports, loaded.main_inputs, loaded.main_outputs) for loaded in self.loaded]
+
+    def save(self) -> bytes:
+        return main_thread().run(self.loaded[0].save)
+
+    def restart(self, values: Values) -> int:
+        """While no thread runs them. Gives the new latency."""
+        latencies = main_thread().run(lambda: [loaded.restart(values) for loaded in self.loaded])
+        return _whole_latency(latencies[0], self.recipe)
+
+
+class LatencyProbe:
+    """Any thread may use it."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self._instance = main_thread().run(lambda: opened(self, recipe))
+        self.controls, self.width = self._instance.controls, len(self._instance.main_inputs)
         self._restarts = 0
+        self._is_active = False
         self._starts_twice: bool | None = None
 
-    def try_values(self, values: Values) -> tuple[int, int]:
-        """The latency with these values, and a count that rises whenever they need a new instance."""
+    def read(self, chosen: dict[int, float]) -> Reading:
+        """`chosen` has the values that a preset gives, by control."""
+        return main_thread().run(lambda: self._read(self._instance.encoded(chosen)))
+
+    def _read(self, values: Values) -> Reading:
+        instance, was_active, self._is_active = self._instance, self._is_active, False
+        if not was_active:  # it is new, or it refused the last values
+            instance.activate(values)
+        restarted = instance.rehearse(values)
+        self._is_active = True
         if self._starts_twice is None:
-            self._instance.activate(values)
-            self._starts_twice = self._instance.rehearse(values)
+            self._starts_twice = restarted
         else:
-            self._restarts += self._instance.rehearse(values)
-        latency = self._instance.latency()
-        if not math.isfinite(latency) or latency > MOST_LATENCY_S * self._instance.sample_rate:
-            raise WarpbankError(f"it reports a latency of {latency:g} samples, which is over {MOST_LATENCY_S:g} s")
-        return max(0, round(latency)), self._restarts
+            self._restarts += restarted
+        return Reading(values, _whole_latency(instance.latency(), self.recipe), instance.tail(), self._restarts)
 
-    def new_instance(self, owner: object, values: Values) -> LoadedPlugin:
-        """An active instance for the audio thread."""
-        instance = opened(owner, *self._recipe)
-        instance.activate(values)
-        if self._starts_twice:
-            instance.rehearse(values)
-        return instance
+    def copies(self, count: int, values: Values) -> Copies:
+        copies = Copies(self.recipe)
+
+        def add() -> None:
+            copies.loaded.append(instance := opened(copies, self.recipe))
+            instance.activate(values)
+            if self._starts_twice:
+                instance.rehearse(values)
+
+        for _ in range(count):
+            main_thread().run(add)
+        return copies
 
 
-def probe_for(format: str, file: Path, id: str, state: bytes, sample_rate: float) -> LatencyProbe:
-    key = os.getpid(), format, file, id, state, sample_rate
-    found = _alive[key] = _alive.get(key) or LatencyProbe(format, file, id, state, sample_rate)
+def probe_for(recipe: Recipe) -> LatencyProbe:
+    """Slots with the same plugin, state and rate share one."""
+    key = os.getpid(), recipe
+    found = _alive[key] = _alive.get(key) or LatencyProbe(recipe)
     return found

@@ -1,6 +1,6 @@
 """A native plugin with its settings worked out for one stream."""
 
-import weakref
+import copy
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,53 +11,93 @@ from ..._jit import BLOCK
 from ...plugins._interface import NativeInsert
 from ..instance import PluginInstance
 from ..plugin_design import PluginDesign
-from .catalog import locate, named_in_errors
+from .catalog import NativePlugin, locate, named_in_errors
 from .channel_map import channel_map
-from .controls import chosen_values
-from .formats import FORMATS
+from .controls import chosen_values, keys_of
 from .instance import SMOOTH, SWITCH, WHOLE, NativeInstance
-from .interface import LoadedPlugin
-from .latency_probe import probe_for
-from .main_thread import main_thread
+from .interface import Recipe
+from .latency_probe import Copies, probe_for
 from .state_text import state_bytes, state_text
 
-_MEMORY_S = 2.0  # a plugin does not say how long it remembers
-_loaded: weakref.WeakKeyDictionary[PluginInstance, list[LoadedPlugin]] = weakref.WeakKeyDictionary()
+_LEAST_MEMORY_S = 2.0  # most plugins do not say how long they remember
+_ENDLESS_S = 1e9
+_LEAST_RESTART_GAP_S = 1.0
 
 
 class NativeDesign(PluginDesign):
     plugin: NativeInsert
     failure = "reported an error"
     recovery = "was bypassed for a moment"
+    restarts_alone = True
+
+    found: NativePlugin
+    _handed_down: Copies | None = None  # for the next instance, which then loads none
+
+    def __init__(self, *arguments: Any, period: int, previous: PluginDesign | None) -> None:
+        """`period` is the engine's. `previous` had this place in the chain."""
+        self._period = period
+        self._previous = previous if isinstance(previous, NativeDesign) else None
+        super().__init__(*arguments)
+        if self._previous and self._previous.identity == self.identity:
+            self.own_latency = self._previous.own_latency  # which a restart may have changed
+        self._previous = None
 
     @property
     def label(self) -> str:
         return str(self.settings["id"])
 
+    def _locate(self) -> NativePlugin:
+        plugin, previous = self.plugin, self._previous
+        if previous and (previous.kind, previous.label) == (self.kind, self.label):  # a drag need not search the disk
+            return previous.found
+        return locate(plugin.format, plugin.id, plugin.sample_rate)
+
     def _prepare(self) -> None:
-        plugin = self.plugin
-        file = Path(locate(plugin.format, plugin.id).file)
+        plugin, rate = self.plugin, self.plugin.sample_rate
+        self.found = found = self._locate()
         with named_in_errors(plugin.format, plugin.id):
             state = state_bytes(plugin.id, self.settings.get("state", ""))
-            recipe = plugin.format, file, plugin.id, state, plugin.sample_rate
-            self._probe = probe = main_thread().run(lambda: probe_for(*recipe))
-            self.values = chosen_values(probe.controls, probe.unset, plugin.params, plugin.notice)
-            reported, restarts = main_thread().run(lambda: probe.try_values(self.values))
-        self.own_latency, plugin.memory_s = reported + BLOCK, _MEMORY_S
-        self.identity = (recipe, reported, restarts, plugin.channel_numbers.tobytes())
+            recipe = Recipe(
+                plugin.format, Path(found.file), found.key, rate, not self._period, state, plugin.own_preset()
+            )
+            self._probe = probe = probe_for(recipe)
+            reading = probe.read(chosen_values(probe.controls, self.settings, plugin.notice))
+        self.values, self.own_latency = reading.values, reading.latency + BLOCK
+        plugin.memory_s = min(max(reading.tail / rate, _LEAST_MEMORY_S), _ENDLESS_S)
+        self.identity = (probe, reading.latency, reading.restarts, plugin.channel_numbers.tobytes())
 
     def start(self) -> NativeInstance:
         """The loaded plugins are closed once nothing holds the instance, which its stage does until it is retired."""
         plugin, probe = self.plugin, self._probe
-        motions = [SWITCH if c.is_switch else WHOLE if c.stepped else SMOOTH for c in probe.controls]
-        instance = NativeInstance(self, FORMATS[plugin.format].entry(), np.array(motions, np.int64))
         firsts = range(0, plugin.channel_count, probe.width)
         with named_in_errors(plugin.format, plugin.id):
-            _loaded[instance] = main_thread().run(lambda: [probe.new_instance(instance, self.values) for _ in firsts])
-        pairs = zip(_loaded[instance], firsts, strict=True)
-        instance.maps = [channel_map(loaded, first, plugin.channel_count) for loaded, first in pairs]
+            copies, self._handed_down = self._handed_down or probe.copies(len(firsts), self.values), None
+        motions = [SWITCH if c.is_switch else WHOLE if c.stepped else SMOOTH for c in probe.controls]
+        instance = NativeInstance(self, copies, np.array(motions, np.int64), self.found.stride)
+        pairs = zip(copies.wiring(), firsts, strict=True)
+        instance.maps = [channel_map(wiring, first, plugin.channel_count) for wiring, first in pairs]
         return instance
 
+    def tend(self, instance: PluginInstance) -> PluginDesign:
+        """Restart a plugin that has asked for it. Meanwhile the dry sound is heard."""
+        assert isinstance(instance, NativeInstance)
+        is_due = instance.clock >= instance.next_restart and any(each.ports.restart_wanted for each in instance.maps)
+        if not is_due or not instance.seize():
+            return self
+        instance.next_restart = instance.clock + round(_LEAST_RESTART_GAP_S * self.plugin.sample_rate)
+        latency = instance.copies.restart(self.values) + BLOCK
+        if latency == self.own_latency:
+            instance.release()
+            return self
+        successor = copy.copy(self)
+        successor.own_latency, successor._handed_down = latency, instance.copies
+        return successor
+
     def saved_settings(self, instance: PluginInstance) -> Mapping[str, Any]:
-        state = main_thread().run(_loaded[instance][0].save)
-        return {"state": state_text(self.plugin.id, state)} if state else {}
+        assert isinstance(instance, NativeInstance)
+        saved: dict[str, Any] = {}
+        if "param_ids" in self.settings:
+            saved["param_ids"] = keys_of(self._probe.controls, self.settings)
+        if state := instance.copies.save():
+            saved["state"] = state_text(self.plugin.id, state)
+        return saved

@@ -1,26 +1,13 @@
 """Asking about plugins in another process, which they may crash or hang."""
 
-import contextlib
-import json
-import os
-import queue
-import subprocess
-import sys
-import threading
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from ..._core import WarpbankError
+from .interface import Recipe
+from .worker import START_LIMIT_S, Worker, WorkerLostError
 
 TIME_LIMIT_S = 10.0
-_START_LIMIT_S = 300.0  # it may have kernels to compile
-
-
-def _pass_on(lines: IO[bytes], answers: queue.SimpleQueue[bytes]) -> None:
-    with lines:
-        for line in lines:
-            answers.put(line)
-    answers.put(b"")
 
 
 class Scanner:
@@ -28,50 +15,37 @@ class Scanner:
 
     def __init__(self, format: str) -> None:
         self.format = format
-        self._process: subprocess.Popen[bytes] | None = None
+        self._worker: Worker | None = None
+        self._has_run_plugins = False
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-P", "-m", f"{__package__}.scan_worker", self.format, str(3 * TIME_LIMIT_S)]
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        self._answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        with contextlib.suppress(OSError, queue.Empty):
-            # In its own session, so that Ctrl-C does not look like a plugin's crash.
-            self._process = process = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=environment,
-                start_new_session=True,
-            )
-            threading.Thread(target=_pass_on, args=(process.stdout, self._answers), daemon=True).start()
-            while line := self._answers.get(timeout=_START_LIMIT_S):
-                if line.strip() == b"{}":
-                    return process
-        raise WarpbankError(f"the search for {self.format.upper()} plugins could not start {sys.executable}")
-
-    def ask(self, file: Path, id: str | None) -> dict[str, Any]:
-        """With no id, the `names` of the file's plugins; with one, its `controls`. Or else a `problem`."""
-        is_first = self._process is None
-        questions = (self._process or self._start()).stdin
-        assert questions
+    def ask(self, question: str, *arguments: Any) -> dict[str, Any]:
+        """The `answer` of a method in `scan_worker`, or else a `problem`."""
+        is_first = not self._has_run_plugins
+        if self._worker is None:
+            self._worker = Worker(f"{__package__}.scan_worker")
+            self._worker.call(START_LIMIT_S, "prepare", self.format)
+        self._has_run_plugins |= question != "described"  # which comes just before the same plugin's trial
         try:
-            questions.write(json.dumps([os.fspath(file), id]).encode() + b"\n")
-            questions.flush()
-            return dict(json.loads(self._answers.get(timeout=TIME_LIMIT_S)))
-        except queue.Empty:
-            problem = f"it hung: there was no answer in {TIME_LIMIT_S:g} s"
-        except (OSError, ValueError):
-            problem = "it crashed when it was tried"
-        self.close()
-        # An earlier plugin may have done the damage, so only a fresh process is believed.
-        return {"problem": problem} if is_first else self.ask(file, id)
+            return {"answer": self._worker.call(TIME_LIMIT_S, question, *arguments)}
+        except WorkerLostError as error:
+            self.close()
+            # An earlier plugin may have done the damage, so only a fresh process is believed.
+            return {"problem": str(error)} if is_first else self.ask(question, *arguments)
+        except WarpbankError as error:
+            return {"problem": str(error)}
+
+    def listing(self, file: Path) -> dict[str, Any]:
+        return self.ask("listed", self.format, file)
+
+    def trial(self, file: Path, key: str, sample_rate: float) -> dict[str, Any]:
+        """What `tried` gives, or a `problem`. Either comes with all that could be `listed` of the plugin."""
+        described = self.ask("described", self.format, file, key)
+        if "problem" in described:
+            return described
+        tried = self.ask("tried", Recipe(self.format, file, key, sample_rate))
+        return {"listed": described["answer"], **tried.get("answer", tried)}
 
     def close(self) -> None:
-        if process := self._process:
-            self._process = None
-            process.kill()
-            process.wait()
-            assert process.stdin
-            with contextlib.suppress(OSError):
-                process.stdin.close()
+        if worker := self._worker:
+            self._worker, self._has_run_plugins = None, False
+            worker.close()

@@ -4,6 +4,8 @@ import dataclasses
 import itertools
 import os
 import secrets
+import sys
+import threading
 from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,8 @@ from .plan import Job, Outcome, Recipe
 _CONNECT_S = 10
 _WORKERS_S = 60
 _MOST_IN_FLIGHT = 2000  # a scheduler slows down under a whole corpus
+_LONGEST_FILE_S = 1e6
+_own = threading.local()
 
 
 def _work(job: Job, recipe: Recipe, plugin_folders: list[str], run_id: str) -> Outcome:
@@ -31,6 +35,20 @@ def _work(job: Job, recipe: Recipe, plugin_folders: list[str], run_id: str) -> O
     except (OSError, WarpbankError) as error:
         return Outcome(job, "failed", f"a worker cannot write {job.target}: {error}")
     return recipe.run(job)
+
+
+def _work_apart(job: Job, *arguments: Any) -> Outcome:
+    """In a process that this thread keeps, so that a native plugin's crash spares the files on the other threads."""
+    from ..._host.native import Worker, WorkerLostError
+
+    if not getattr(_own, "worker", None):
+        _own.worker = Worker(__name__)
+    try:
+        outcome: Outcome = _own.worker.call(_LONGEST_FILE_S, "_work", job, *arguments)
+    except WorkerLostError:
+        _own.worker = None
+        return Outcome(job, "failed", f"cannot render {job.source}: its process ended, perhaps by a plugin's crash")
+    return outcome
 
 
 def _connect(address: str) -> Any:
@@ -64,13 +82,13 @@ def run_on_cluster(jobs: Sequence[Job], recipe: Recipe, address: str) -> Generat
     folders = [str(Path(folder).absolute()) for folder in folders if folder and Path(folder).is_dir()]
     run_id, waiting = secrets.token_hex(6), iter(jobs)
     submitted: dict[Any, Job] = {}
-    client = _connect(address)
+    client, work = _connect(address), _work_apart if recipe.has_native_plugins else _work
     from distributed import as_completed
 
     def submit(count: int) -> None:
         for job in itertools.islice(waiting, count):
             absolute = Job(job.source.absolute(), job.target.absolute(), job.size)
-            future = client.submit(_work, absolute, recipe, folders, run_id, pure=False)
+            future = client.submit(work, absolute, recipe, folders, run_id, pure=False)
             submitted[future] = job
             finished.add(future)
 
@@ -93,3 +111,9 @@ def run_on_cluster(jobs: Sequence[Job], recipe: Recipe, address: str) -> Generat
     finally:
         client.close()
         remove_leftovers(job.target for job in jobs)
+
+
+if __name__ == "__main__":
+    from ..._host.native import answer_calls
+
+    answer_calls(sys.modules[__name__], on_main_thread=False)

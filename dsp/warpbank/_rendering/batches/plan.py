@@ -42,6 +42,10 @@ class Recipe:
     preset: Preset
     options: Options = field(default_factory=Options)
 
+    @property
+    def has_native_plugins(self) -> bool:
+        return any(part.kind in NATIVE_FORMATS and part.settings["enabled"] for part in self.preset._plugins)
+
     def check_plugins(self) -> None:
         """Refuse once, and not for each file, a native plugin that this machine lacks or that is set wrongly."""
         for part in self.preset._plugins:

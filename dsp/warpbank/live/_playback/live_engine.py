@@ -18,6 +18,7 @@ from ...kernels import Delay, jump
 from .live_block import NEVER, Live, run_delay, run_live
 
 _LEAST_QUIET_S = 2.0  # a plugin need not declare a gap before an echo
+_USUAL_PERIOD = 1024  # a sound server may ask for this much at once, in many calls, whatever the block
 _OVER = Notice(
     NoticeKind.OUTPUT, "the output went over full scale, and the safety limiter turned it down; lower the gain"
 )
@@ -38,8 +39,11 @@ class Listening:
 class LiveEngine:
     """A device callback calls `entry` with `live`, as it would call `run_live`."""
 
-    def __init__(self, preset: Preset, sample_rate: float, channels: int, input_channels: int = 0) -> None:
-        self.engine = Engine(preset, sample_rate, channels, safe=True)
+    def __init__(
+        self, preset: Preset, sample_rate: float, channels: int, input_channels: int = 0, block: int | None = None
+    ) -> None:
+        """`block` is the device's, if it was chosen."""
+        self.engine = Engine(preset, sample_rate, channels, safe=True, period=max(block or 0, _USUAL_PERIOD))
         self.engine.most_load = 1.0
         self.live = Live(self.engine.path, self.engine.new_slot(), sample_rate, input_channels)
         self.entry = entry_point(run_live, Live.numba_type, *[types.int64] * 4)
@@ -113,4 +117,10 @@ class LiveEngine:
         counts = {_OVER: self.live.limiter.stopped, _STARVED: self.live.starved}
         new = [notice for notice, count in counts.items() if count and notice not in self._told]
         self._told.update(new)
-        return [*self.engine.take_notices(), *new]
+        notices = self.engine.take_notices()
+        if self.engine.plan.latency != self.live.latency and self._lock.acquire(blocking=False):  # a plugin restarted
+            try:
+                self._delay_dry()
+            finally:
+                self._lock.release()
+        return [*notices, *new]

@@ -109,7 +109,7 @@ class Player:
         inputs = (devices.input_channel or min(self.input.inputs, channels)) if self.input else 0
         if self.input and inputs > self.input.inputs:
             raise WarpbankError(f"the input {self.input.name!r} has no channel {inputs}; it has {self.input.inputs}")
-        self.live_engine = LiveEngine(preset, self.sample_rate, channels, inputs)
+        self.live_engine = LiveEngine(preset, self.sample_rate, channels, inputs, devices.block)
         self._live = self.live_engine.live
         self._live.only_last_input = bool(devices.input_channel)
         if source and source.channels > channels:

@@ -23,7 +23,9 @@ from ctypes import (
 
 VERSION = (1, 1, 10)
 EVENT_PARAM_VALUE = 5
-PARAM_STEPPED, PARAM_HIDDEN, PARAM_READ_ONLY = 1 << 0, 1 << 2, 1 << 3
+PARAM_STEPPED, PARAM_HIDDEN, PARAM_READ_ONLY, PARAM_ENUM = 1 << 0, 1 << 2, 1 << 3, 1 << 16
+RENDER_OFFLINE = 1
+ENDLESS_TAIL = 2**31 - 1
 NAME_SIZE, PATH_SIZE = 256, 1024
 
 Version = c_uint32 * 3
@@ -36,15 +38,24 @@ class Entry(Structure):
     _fields_ = (
         ("version", Version),
         ("init", CFUNCTYPE(c_bool, c_char_p)),
-        ("deinit", c_void_p),
+        ("deinit", CFUNCTYPE(None)),
         ("get_factory", CFUNCTYPE(c_void_p, c_char_p)),
     )
 
 
 class Descriptor(Structure):
-    """Its first fields."""
-
-    _fields_ = (("version", Version), ("id", c_char_p), ("name", c_char_p))
+    _fields_ = (
+        ("clap_version", Version),
+        ("id", c_char_p),
+        ("name", c_char_p),
+        ("vendor", c_char_p),
+        ("url", c_char_p),
+        ("manual_url", c_char_p),
+        ("support_url", c_char_p),
+        ("version", c_char_p),
+        ("description", c_char_p),
+        ("features", POINTER(c_char_p)),
+    )
 
 
 class Factory(Structure):
@@ -178,8 +189,14 @@ class Params(Structure):
     )
 
 
-class Latency(Structure):
+class Frames(Structure):
+    """The latency extension, and the tail's."""
+
     _fields_ = (("get", _Count),)
+
+
+class Render(Structure):
+    _fields_ = (("needs_real_time", CFUNCTYPE(c_bool, c_void_p)), ("set", CFUNCTYPE(c_bool, c_void_p, c_int32)))
 
 
 class Stream(Structure):

@@ -19,6 +19,7 @@ _EXTENSIONS = {
     b"clap.params": ("ignore", "ignore", "ignore"),
     b"clap.latency": ("ignore",),
     b"clap.state": ("ignore",),
+    b"clap.tail": ("ignore",),
 }
 _VERSION = next((found.version for found in metadata.distributions(name="warpbank")), "0").encode()
 

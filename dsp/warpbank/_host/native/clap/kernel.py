@@ -34,7 +34,6 @@ class ClapPorts(Ports):
     this_thread: int  # a C function that names the calling thread
     main_thread: int
     audio_thread: Shared  # 0 between calls
-    restart_wanted: Shared
     callback_wanted: Shared
 
 

@@ -1,12 +1,12 @@
 """A CLAP library, and an instance's life."""
 
-import contextlib
 import ctypes
 import functools
 import io
+import itertools
+import math
 import os
-import plistlib
-import re
+from collections import Counter
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,38 +14,40 @@ import numpy as np
 
 from ...._core import WarpbankError
 from ...._jit import BLOCK
-from ..controls import MOST_CHOICES, Control, named_apart, tidy
+from ..controls import named_apart
 from ..instance import ports_entry
-from ..interface import LoadedPlugin, Values, load_library, text
+from ..interface import Listed, LoadedPlugin, Values, load_library, macos_binary, text
 from ..main_thread import main_thread
 from . import abi
 from .host import ClapHost
 from .kernel import ClapPorts, callback, queue_changes, run_clap
+from .params import control_for
 
 S = TypeVar("S", bound=ctypes.Structure)
-
-
-def _binary(file: Path) -> Path:
-    """On macOS a plugin is a bundle."""
-    if not file.is_dir():
-        return file
-    name = file.stem
-    with contextlib.suppress(OSError, ValueError, KeyError):
-        name = plistlib.loads((file / "Contents" / "Info.plist").read_bytes())["CFBundleExecutable"]
-    return file / "Contents" / "MacOS" / name
+_NO_CATEGORIES = ("audio-effect", "mono", "stereo", "surround", "ambisonic")
+_instances: Counter[Path] = Counter()  # by library
 
 
 @functools.cache
 def _factory(file: Path) -> abi.Factory:
     try:
-        entry = abi.Entry.in_dll(load_library(_binary(file)), "clap_entry")
+        entry = abi.Entry.in_dll(load_library(macos_binary(file) if file.is_dir() else file), "clap_entry")
     except ValueError as error:
         raise WarpbankError("it has no CLAP entry point") from error
     if entry.version[0] < 1:
         raise WarpbankError("it was built for a draft of CLAP, before 1.0")
-    if not entry.init(os.fsencode(file)) or not (factory := entry.get_factory(b"clap.plugin-factory")):
+    if not entry.init(os.fsencode(file)):
         raise WarpbankError("its library refused to start")
+    main_thread().last_jobs.append(lambda: entry.deinit() if entry.deinit and not _instances[file] else None)
+    if not (factory := entry.get_factory(b"clap.plugin-factory")):
+        raise WarpbankError("its library makes no plugins")
     return abi.Factory.from_address(factory)
+
+
+def _listed(descriptor: abi.Descriptor) -> Listed:
+    features = map(text, itertools.takewhile(bool, descriptor.features) if descriptor.features else ())
+    category = ", ".join(feature.replace("-", " ").title() for feature in features if feature not in _NO_CATEGORIES)
+    return Listed(text(descriptor.id), text(descriptor.id), text(descriptor.name), text(descriptor.vendor), category)
 
 
 class ClapPlugin(LoadedPlugin):
@@ -54,11 +56,11 @@ class ClapPlugin(LoadedPlugin):
     _active = False
 
     @staticmethod
-    def listed(file: Path) -> dict[str, str]:
+    def listed(file: Path) -> list[Listed]:
         factory = _factory(file)
         address = ctypes.addressof(factory)
         found = (factory.describe(address, index) for index in range(factory.count(address)))
-        return {text(pointer.contents.id): text(pointer.contents.name) for pointer in found if pointer}
+        return [_listed(pointer.contents) for pointer in found if pointer]
 
     @staticmethod
     def entry() -> int:
@@ -66,21 +68,26 @@ class ClapPlugin(LoadedPlugin):
         ports_entry(queue_changes, ClapPorts)
         return ports_entry(run_clap, ClapPorts)
 
-    def open(self, file: Path, id: str, state: bytes) -> None:
-        factory, self._host = _factory(file), ClapHost()
+    def open(self) -> None:
+        recipe = self.recipe
+        factory, self._host = _factory(recipe.file), ClapHost()
         self.ports = ports = self._host.ports
-        self._address = factory.create(ctypes.addressof(factory), self._host.address, id.encode())
+        self._address = factory.create(ctypes.addressof(factory), self._host.address, recipe.key.encode())
         if not self._address:
             raise WarpbankError("its library refused to make it")
+        _instances[recipe.file] += 1
         self._plugin = plugin = abi.Plugin.from_address(self._address)
         if not plugin.init(self._address):
             raise WarpbankError("it refused to start")
         ports.plugin, ports.reset = self._address, plugin.reset or 0
         ports.start_processing, ports.process = plugin.start_processing, plugin.process
-        main_thread().polled.add(self._answer)
-        if state:
-            self._load(state)
-        self._answer()
+        main_thread().polled.add(self.poll)
+        if recipe.state:
+            self._load(recipe.state)
+        render = self._extension(b"clap.render", abi.Render)
+        if recipe.offline and render and not render.needs_real_time(self._address):
+            render.set(self._address, abi.RENDER_OFFLINE)
+        self.poll()
         inputs, outputs = self._port_widths(True), self._port_widths(False)
         self._host.lay_out_audio(inputs, outputs)
         self.main_inputs, self.main_outputs = list(range(sum(inputs[:1]))), list(range(sum(outputs[:1])))
@@ -90,7 +97,7 @@ class ClapPlugin(LoadedPlugin):
         address = self._plugin.get_extension(self._address, name)
         return layout.from_address(address) if address else None
 
-    def _answer(self) -> None:
+    def poll(self) -> None:
         if self.ports.callback_wanted:
             self.ports.callback_wanted = 0
             self._plugin.on_main_thread(self._address)
@@ -112,29 +119,20 @@ class ClapPlugin(LoadedPlugin):
             info = abi.ParamInfo()
             if not params.get_info(self._address, index, info) or info.flags & (abi.PARAM_HIDDEN | abi.PARAM_READ_ONLY):
                 continue
-            value, stepped = ctypes.c_double(info.default), bool(info.flags & abi.PARAM_STEPPED)
+            value = ctypes.c_double(info.default)
             params.get_value(self._address, info.id, value)
-            labels = self._labels(params, info) if stepped else []
-            low, high, default = map(tidy, (info.low, info.high, info.default))
-            controls.append(Control(text(info.name), low, high, default, stepped, labels=labels))
+            controls.append(control_for(info, functools.partial(self._label, info.id)))
             infos.append(info)
             values.append(value.value)
         self.declared, self.unset = named_apart(controls), np.nan_to_num(np.array(values, float))
         self._host.lay_out_events(infos)
         self.ports.sent = self.unset.copy()
 
-    def _labels(self, params: abi.Params, info: abi.ParamInfo) -> list[str]:
-        """The names of the steps, if they say more than numbers or a switch would."""
-        if not 1 <= info.high - info.low < MOST_CHOICES - 1 or not params.value_to_text:
-            return []
-        labels = []
-        for step in range(round(info.low), round(info.high) + 1):
-            label = ctypes.create_string_buffer(abi.NAME_SIZE)
-            params.value_to_text(self._address, info.id, step, label, len(label))
-            labels.append(text(label.value).strip())
-        words = {label.lower() for label in labels}
-        plain = words == {"off", "on"} or all(re.fullmatch(r"[-+.,\d]*", word) for word in words)
-        return [] if plain or "" in words or len(words) < len(labels) else labels
+    def _label(self, id: int, value: float) -> str:
+        label = ctypes.create_string_buffer(abi.NAME_SIZE)
+        if self._params and self._params.value_to_text:
+            self._params.value_to_text(self._address, id, value, label, len(label))
+        return text(label.value).strip()
 
     def _load(self, state: bytes) -> None:
         source = io.BytesIO(state)
@@ -161,28 +159,26 @@ class ClapPlugin(LoadedPlugin):
             queue_changes(self.ports, values[None])
             self._params.flush(self._address, self._host.in_events, self._host.out_events)
             self.ports.sent[changed] = np.nan
-            self._answer()
+            self.poll()
         if not self._plugin.activate(self._address, self.sample_rate, BLOCK, BLOCK):
             raise WarpbankError(f"it refused to start at {self.sample_rate:g} Hz")
         self._active, self.ports.restart_wanted = True, 0
 
-    def rehearse(self, values: Values) -> bool:
-        if not self._active:  # it refused the last values
-            self.activate(values)
-        run_clap(self.ports, values[None])
-        self.ports.inputs[:] = 0  # some plugins write on their inputs
-        self._answer()
-        if not self.ports.restart_wanted:
-            return False
-        self._deactivate()
-        self.activate(values)
-        return True
+    def run(self, steps: Values) -> None:
+        run_clap(self.ports, steps)
 
-    def latency(self) -> float:
-        extension = self._extension(b"clap.latency", abi.Latency)
+    def _frames(self, name: bytes) -> float:
+        extension = self._extension(name, abi.Frames)
         return float(extension.get(self._address)) if extension else 0.0
 
-    def _deactivate(self) -> None:
+    def latency(self) -> float:
+        return self._frames(b"clap.latency")
+
+    def tail(self) -> float:
+        frames = self._frames(b"clap.tail")
+        return frames if frames < abi.ENDLESS_TAIL else math.inf
+
+    def deactivate(self) -> None:
         """No other thread runs it any more, so this one may take the audio thread's part."""
         if self.ports.processing:
             self.ports.audio_thread = self.ports.main_thread
@@ -193,8 +189,9 @@ class ClapPlugin(LoadedPlugin):
             self._active = False
 
     def close(self) -> None:
-        main_thread().polled.discard(self._answer)
+        main_thread().polled.discard(self.poll)
         if self._address:
-            self._deactivate()
+            self.deactivate()
             self._plugin.destroy(self._address)
             self._address = None
+            _instances[self.recipe.file] -= 1

@@ -15,7 +15,7 @@ from ...._core import WarpbankError
 from ...._jit import BLOCK, zeros
 from ..controls import Control, named_apart, tidy
 from ..instance import ports_entry
-from ..interface import LoadedPlugin, Values, load_library, text
+from ..interface import Listed, LoadedPlugin, Values, load_library, text
 from .kernel import LadspaPorts, run_ladspa
 
 _INPUT, _AUDIO = 0x1, 0x8
@@ -59,13 +59,13 @@ class _Descriptor(ctypes.Structure):
 
 @functools.cache
 def _descriptors(file: Path) -> dict[str, _Descriptor]:
-    """By label. A library with no entry point is a plugin's helper, and has none."""
+    """By label and number. A library with no entry point is a plugin's helper, and has none."""
     describe = getattr(load_library(file), "ladspa_descriptor", None)
     if describe is None:
         return {}
     describe.argtypes, describe.restype = [c_ulong], POINTER(_Descriptor)
     found = itertools.takewhile(bool, map(describe, itertools.count()))
-    return {text(pointer.contents.label): pointer.contents for pointer in found}
+    return {f"{text(each.contents.label)}#{each.contents.unique_id}": each.contents for each in found}
 
 
 def _control(name: str, hint: _Hint) -> Control:
@@ -73,7 +73,8 @@ def _control(name: str, hint: _Hint) -> Control:
     default = _DEFAULT_NUMBERS.get(flags & _DEFAULT_MASK, 0.0)
     place = _DEFAULT_PLACES.get(flags & _DEFAULT_MASK)
     if place is not None:
-        geometric = flags & _LOGARITHMIC and low > 0 and high > 0
+        # From a bound of 0, the standard's formula leads to 0, and other hosts follow it.
+        geometric = flags & _LOGARITHMIC and low >= 0 and high > 0
         default = low ** (1 - place) * high**place if geometric else low * (1 - place) + high * place
     if flags & _TOGGLED:
         return Control(name, 0, 1, float(default > 0), stepped=True)
@@ -101,17 +102,20 @@ class LadspaPlugin(LoadedPlugin):
     _active = False
 
     @staticmethod
-    def listed(file: Path) -> dict[str, str]:
-        return {label: text(descriptor.name) for label, descriptor in _descriptors(file).items()}
+    def listed(file: Path) -> list[Listed]:
+        """Of two with one label, the later has it."""
+        found = reversed(_descriptors(file).items())
+        return [Listed(key, text(each.label), text(each.name), text(each.maker)) for key, each in found]
 
     @staticmethod
     def entry() -> int:
         return ports_entry(run_ladspa, LadspaPorts)
 
-    def open(self, file: Path, id: str, state: bytes) -> None:
-        if id not in _descriptors(file):
+    def open(self) -> None:
+        file, key = self.recipe.file, self.recipe.key
+        if key not in _descriptors(file):
             raise WarpbankError(f"{file} has changed since it was loaded; start Warpbank again")
-        self._descriptor = descriptor = _descriptors(file)[id]
+        self._descriptor = descriptor = _descriptors(file)[key]
         names = [text(descriptor.port_names[port]) for port in range(descriptor.port_count)]
         inputs, outputs, controls, meters = (
             [port for port in range(len(names)) if descriptor.port_kinds[port] & (_AUDIO | _INPUT) == kind]
@@ -141,16 +145,19 @@ class LadspaPlugin(LoadedPlugin):
             self._descriptor.activate(self._handle)
         self._active = True
 
-    def rehearse(self, values: Values) -> bool:
-        run_ladspa(self.ports, values[None])
-        return False
+    def deactivate(self) -> None:
+        if self._active and self._descriptor.deactivate:
+            self._descriptor.deactivate(self._handle)
+        self._active = False
+
+    def run(self, steps: Values) -> None:
+        run_ladspa(self.ports, steps)
 
     def latency(self) -> float:
         return float(self._meters[self._latency_rows[0], 0]) if self._latency_rows else 0.0
 
     def close(self) -> None:
-        if self._active and self._descriptor.deactivate:
-            self._descriptor.deactivate(self._handle)
+        self.deactivate()
         if self._handle and self._descriptor.cleanup:
             self._descriptor.cleanup(self._handle)
-        self._handle, self._active = None, False
+        self._handle = None
