@@ -82,6 +82,17 @@ def test_no_way_of_steering_clicks_even_while_echoes_ring(jack_server, tmp_path)
     assert click_db(y, 0.25) < -70
 
 
+def test_a_loud_file_begins_without_a_click_through_a_hearing_gain(jack_server, tmp_path):
+    soundfile.write(tmp_path / "a.wav", tone(2000, 20 * RATE, 0.9), RATE, "FLOAT")
+    warpbank.save_preset("hearing-moderate", tmp_path / "preset.toml")
+    probe = jack_server.probe()
+    finish(start([*script(SESSION + "    session.close()"), tmp_path, "system"], jack_server.env))
+    y = probe.captured()[:, 0]
+    print(f"click {click_db(y, 0.9):.0f} dB")
+    assert bursts(y) == 1
+    assert click_db(y, 0.9) < -60
+
+
 @pytest.fixture
 def pulse():
     require("pulseaudio")

@@ -165,6 +165,22 @@ def test_the_matched_bypass_follows_a_steady_live_input(settings):
     assert abs(loudness_gap(noise(3 * RATE, 2), RATE, settings, is_file=False)) <= 0.5
 
 
+@pytest.mark.parametrize("is_file", [True, False])
+def test_the_matched_bypass_lifts_no_peak_over_the_limiter_of_a_hearing_gain(is_file):
+    """A quiet passage earns the bypass some 20 dB, and then a loud one comes."""
+    x = np.r_[tone(3000, 3 * RATE, 0.005), tone(997, RATE // 4, 0.3)]
+    live_engine = listening_to_a_device("hearing-moderate")
+    live_engine.listen(Listening(bypass=True, match_loudness=True))
+    if is_file:
+        live_engine.match_loudness([x[: 3 * RATE, None]])
+    y = pull(live_engine, len(x), x)
+    assert db(y[2 * RATE : 3 * RATE]).max() - db(0.005) > 18
+    assert db(y).max() == pytest.approx(-6, abs=0.01)
+    live_engine.listen(Listening(bypass=True))
+    loud = tone(997, RATE // 4, 0.9)
+    np.testing.assert_array_equal(pull(live_engine, len(loud), loud)[-4000:], loud[-4000:])
+
+
 def test_a_measured_match_is_for_the_settings_that_were_measured():
     live_engine = LiveEngine(
         warpbank.load_preset(preset({}, {"type": "gain", "gain_db": 20})), RATE, 2, input_channels=2

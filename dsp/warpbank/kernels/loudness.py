@@ -4,7 +4,9 @@
     gain = √(E_wet / E_dry)
 
 K is the K-weighting of ITU-R BS.1770, and T is so long that the input keeps its dynamics. A gain that was
-measured beforehand takes the place of this estimate.
+measured beforehand takes the place of this estimate. Whatever the gain, it lifts no peak over a ceiling:
+
+    gain[n] = min(gain, max(1, ceiling / peak[n])),    with a hold and a release
 """
 
 import math
@@ -20,6 +22,7 @@ _MOST_GAIN = 16.0
 _MOVE_S = 0.01
 _MOST_RISE = 1.2  # in one move, since the first estimates after a change are wild. A fall needs no limit
 _LEAST_RISEN = 0.01  # where a rise from silence begins
+_HOLD_S, _RELEASE_DB_PER_S = 0.025, 100.0
 _UNITY = 2**30
 _DRY, _WET = 0, 1
 
@@ -50,11 +53,19 @@ class Matcher(Struct):
     dry_energy: float
     wet_energy: float
     gain: Smoother
+    wanted_ceiling: float
+    ceiling: Smoother
+    allowed: float  # the gain that the recent peaks leave room for
+    release: float
+    hold_frames: int
+    holding: int
 
     def __init__(self, sample_rate: float, channels: int) -> None:
         self.average_frames, self.gain = _AVERAGE_S * sample_rate, Smoother(round(_MOVE_S * sample_rate), 1.0)
         self.sections = aligned(k_weighting(sample_rate), np.float64)
         self.memory = zeros(2 * channels, 2 * len(self.sections), dtype=np.float64)
+        self.wanted_ceiling, self.ceiling, self.allowed = 1.0, Smoother(self.gain.frames, 1.0), _MOST_GAIN
+        self.release, self.hold_frames = 10 ** (_RELEASE_DB_PER_S / sample_rate / 20), round(_HOLD_S * sample_rate)
 
     def restart(self, gain: float | None = None) -> None:
         """Drop what it knew. From now on it holds `gain`, or with none estimates afresh."""
@@ -92,6 +103,20 @@ def _estimate(matcher: Matcher, dry: Floats2, wet: Floats2, start: int, stop: in
 
 
 @helper
+def _allowed_gain(matcher: Matcher, dry: Floats2, i: int) -> float:
+    peak, ceiling = 0.0, step(matcher.ceiling, 1)
+    for channel in range(len(dry)):
+        peak = max(peak, abs(dry[channel, i]))
+    if matcher.holding:
+        matcher.holding -= 1
+    else:
+        matcher.allowed = min(_MOST_GAIN, matcher.allowed * matcher.release)
+    if peak * matcher.allowed > ceiling:
+        matcher.allowed, matcher.holding = max(1.0, ceiling / peak), matcher.hold_frames
+    return matcher.allowed
+
+
+@helper
 def match_loudness(matcher: Matcher, dry: Floats2, wet: Floats2, start: int, stop: int) -> None:
     """Scale `dry` in place. When matching is not wanted, the gain returns to exactly 1."""
     target, measured, gain = 1.0, matcher.measured, matcher.gain
@@ -101,8 +126,9 @@ def match_loudness(matcher: Matcher, dry: Floats2, wet: Floats2, start: int, sto
         target = measured / _UNITY if measured else _estimate(matcher, dry, wet, start, stop)
     if not gain.remaining:  # each move starts from rest, so that the gain has no corners
         aim(gain, min(target, max(_MOST_RISE * gain.value, _LEAST_RISEN)))
+    aim(matcher.ceiling, matcher.wanted_ceiling)
     if gain.remaining or gain.value != 1.0:
         for i in range(start, stop):
-            value = step(gain, 1)
+            value = min(step(gain, 1), _allowed_gain(matcher, dry, i))
             for channel in range(len(dry)):
                 dry[channel, i] *= value

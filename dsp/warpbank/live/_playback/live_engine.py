@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numba import types
@@ -51,15 +52,31 @@ class LiveEngine:
         self._told: set[Notice] = set()
         self.started = False  # set it before a device first calls
         self._delay_dry()
+        self._hold_match_down()
         self._wake()
 
     def apply(self, preset: Preset) -> None:
         with self._lock:
             self.engine.apply(preset)
             self.live.matcher.restart()
+            self._hold_match_down()
             if self.engine.plan.latency != self.live.latency:
                 self._delay_dry()
             self._wake()
+
+    @property
+    def _closing_limiter(self) -> Mapping[str, Any]:
+        """The settings of a limiter that ends the chain, if there is one."""
+        last = [design for design in self.engine.plan.inserts if design.settings["stage"] == "post"][-1:]
+        return next((design.settings for design in last if design.name == "limiter"), {})
+
+    @property
+    def flattens_onsets(self) -> bool:
+        return bool(self._closing_limiter.get("instant"))
+
+    def _hold_match_down(self) -> None:
+        """The bypass goes round the limiter, which after a hearing gain is what protects the ears."""
+        self.live.matcher.wanted_ceiling = 10 ** (self._closing_limiter.get("ceiling_db", 0) / 20)
 
     def _wake(self) -> None:
         """The chain may sleep again once it has forgotten its last sound, so that the next one meets no old state."""

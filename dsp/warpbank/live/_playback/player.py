@@ -91,7 +91,7 @@ class Player:
                 self._connect()
             if seconds is not None:
                 self._live.stop_at = round(seconds * self.sample_rate)
-            if start_s and source:
+            if source and (start_s or (loop is not None and self.live_engine.flattens_onsets)):
                 self._live.start_as_after_skip()
             if source:
                 self.feeder = Feeder(self._live, source, self.sample_rate, start_s, loop)
