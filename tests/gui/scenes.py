@@ -7,11 +7,13 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PyQt6.QtCore import QCoreApplication, QPoint, Qt
 from PyQt6.QtTest import QTest
 
 import warpbank
+from tests.support import real_mouse
 from tests.support.signals import preset
 from tests.support.window_driver import (
     LEFT,
@@ -58,6 +60,40 @@ def drags(window, folder):
     step("after", 1.5)
     assert window.scope.spectrogram.pixels[:, -1].max() > 100
     assert drawn(window)[1].min() == pytest.approx(-12, abs=2.5)
+
+
+def correction(window, folder):
+    window.commands.open_file(folder / "song.wav")
+    wait_until(lambda: playing(window))
+    real_mouse.drop(window, sys.argv[4])
+    np.save(folder / "dropped", np.vstack(drawn(window)))
+    step("dropped", 1)
+    plot = window.scope.spectrum
+    end = real_mouse.on_screen(plot, plot.x_of(4000), plot.y_of(3))
+    real_mouse.drag(real_mouse.on_screen(plot, *plot.filters.places()[1]), end)
+    drawn(window)
+    real_mouse.turn_wheel(real_mouse.on_screen(plot, *plot.filters.places()[1]), 5)
+    wait_until(lambda: settle(window)["plugins"][0]["filters"][1]["q"] > 2.8, 20)
+    np.save(folder / "dragged", np.vstack(drawn(window)))
+    step("dragged", 1)
+
+
+def album(window, folder):
+    press(window, window.commands.loop)
+    titles = []
+    window.relay.forward(window.session.transport.chosen, lambda address: titles.append(Path(address).name))
+    real_mouse.drop(window, folder / "album")
+    wait_until(lambda: "10.flac" in titles and not playing(window), 30)
+    window.session.load(preset({}, {"type": "compressor", "threshold_db": -26, "ratio": 4, "makeup_db": 3}))
+    window.commands.open_file(folder / "song.wav")
+    wait_until(lambda: playing(window))
+    step("compressed", 1)
+    curves, meters = window.scope.spectrum.curves, window.scope.meters
+    moved_db = np.interp(1000, curves.response.hz, curves.moving_db[0])
+    np.save(folder / "shown", [moved_db, meters.peaks_db[1, 0] - meters.peaks_db[0, 0], 3 - meters.reduction_db])
+    type_into(window.volume.number, "-20")
+    settle(window)
+    step("turned down", 0.3)
 
 
 def listening(window, folder):

@@ -16,13 +16,13 @@ from tests.conftest import require
 from tests.support.jack_server import aligned_with
 from tests.support.programs import finish, start
 from tests.support.pulse_server import pulseaudio
-from tests.support.signals import RATE, click_db, db, error_db, rms_db, tone
+from tests.support.signals import RATE, click_db, db, error_db, noise, rms_db, shared, tone
 from warpbank_app.session.stored import settings_file
 from warpbank_app.sounds import synthesise
 
 
-def steps(scene, folder, display, env, device="system"):
-    command = [sys.executable, "-m", "tests.gui.scenes", scene, folder, device]
+def steps(scene, folder, display, env, device="system", *more):
+    command = [sys.executable, "-m", "tests.gui.scenes", scene, folder, device, *more]
     process = start(command, {**env, "DISPLAY": display, "QT_QPA_PLATFORM": "xcb"}, stdin=subprocess.PIPE)
     try:
         for line in process.stdout:
@@ -48,6 +48,42 @@ def test_dragging_warp_depth_and_an_eq_point_while_music_plays(jack_server, disp
         )
     assert error_db(heard["after"], aligned_with(music[: 9 * RATE], heard["after"])) > -20
     assert max(click_db(channel, np.abs(music).max()) for channel in probe.captured().T) < -70
+
+
+def test_a_dropped_correction_and_a_dragged_filter_are_heard_as_they_are_drawn(jack_server, display, tmp_path):
+    """The sound repeats, so any one period of the capture has its spectrum times the response."""
+    require("xdotool")
+    file, size = shared("eq/autoeq_HD650_ParametricEQ.txt"), 2**14
+    period = np.fft.irfft(np.exp(2j * np.pi * np.random.default_rng(0).random(size // 2 + 1)))
+    soundfile.write(tmp_path / "song.wav", np.tile(4 * period, 360), RATE, "FLOAT")
+    probe, hz, curves = jack_server.probe(), np.fft.rfftfreq(size, 1 / RATE), {}
+    audible = (hz >= 20) & (hz <= 20_000)
+    for step in steps("correction", tmp_path, display, jack_server.env, "system", file):
+        heard_db = db(np.fft.rfft(probe.captured()[-size:].T) / 4)
+        curves[step] = np.interp(hz, *np.load(tmp_path / f"{step}.npy"))
+        worst_db = np.abs(heard_db - curves[step])[:, audible].max()
+        print(f"{step}: within {worst_db:.4f} dB")
+        assert worst_db < 0.1
+    assert np.ptp(curves["dropped"][audible]) > 7
+    assert np.interp(4000, hz, curves["dragged"] - curves["dropped"]) > 6
+
+
+def test_an_album_has_no_gap_and_the_meters_and_moving_gains_tell_the_truth(jack_server, display, tmp_path):
+    require("xdotool")
+    (tmp_path / "album").mkdir()
+    whole = np.round(noise(2 * RATE, 2) * 2**15) / 2**15
+    for number, part in zip((1, 2, 10), np.split(whole, [30_011, 63_007]), strict=True):
+        soundfile.write(tmp_path / "album" / f"{number}.flac", (part * 2**15).astype(np.int16), RATE)
+    soundfile.write(tmp_path / "song.wav", tone(1000, 60 * RATE), RATE, "FLOAT")
+    probe, gains_db = jack_server.probe(), {}
+    for step in steps("album", tmp_path, display, jack_server.env):
+        gains_db[step] = db(probe.captured()[-2000:]).max() - db(0.5)
+    inner = warpbank.render(whole, RATE, "flat")[1000:-1000]  # the album's two ends fade
+    print(f"album {error_db(aligned_with(probe.captured(), inner), inner):.0f} dB")
+    assert error_db(aligned_with(probe.captured(), inner), inner) < -100
+    assert gains_db["compressed"] < -8
+    assert np.load(tmp_path / "shown.npy") == pytest.approx(gains_db["compressed"], abs=0.5)
+    assert gains_db["turned down"] == pytest.approx(gains_db["compressed"] - 20, abs=0.05)
 
 
 def test_comparing_seeking_looping_recording_and_live_input(jack_server, display, tmp_path):
