@@ -63,6 +63,8 @@ class Probe:
             if self._position is not None:
                 part = self._to_play[self._position : self._position + frames, channel]
                 port.get_array()[: len(part)] = part
+        if self._position == 0:
+            self.began = self.frames - frames  # where in the capture it started to play
         if self._position is not None:
             self._position += frames
 

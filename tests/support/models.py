@@ -48,6 +48,13 @@ def warped_bank(x, poles, prototype, size, hop, gains):
     return y
 
 
+def unequal_bank(x, poles, analysis, synthesis, gains):
+    """At a hop of 1, the whole bank is one filter in A: the gains' impulse response under the window p * q."""
+    window = np.convolve(np.trim_zeros(analysis), np.trim_zeros(synthesis))
+    lags = np.arange(window.size) - window.size // 2
+    return window * np.fft.irfft(gains)[lags] @ taps(x, poles, window.size)
+
+
 def linear_warped_fir(x, poles, size, gains):
     coefficients = np.roll(np.fft.irfft(gains), size // 2)
     return np.append(coefficients, 0) * np.hanning(size + 1) @ taps(x, poles, size + 1)

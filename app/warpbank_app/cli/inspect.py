@@ -49,8 +49,11 @@ def _figures(report: Report) -> dict[str, str]:
     }
     if (latency := report["latency"]) is None:
         return rows
+    rows["Latency"] = f"{latency} samples, {latency * 1000 / report['sample_rate']:.1f} ms"
+    if "band_width" in report:
+        rows["Band width"] = f"{report['band_width']:.2f} spacings"
+        rows["Overshoot, 30 dB step"] = f"{report['overshoot_db']:.2f} dB"
     return rows | {
-        "Latency": f"{latency} samples, {latency * 1000 / report['sample_rate']:.1f} ms",
         "Null depth": f"{report['null_db']:.1f} dB",
         "Aliasing, flat gains": f"{report['flat_alias_db']:.1f} dB, peak {report['peak_alias_db']:.1f} dB",
         "Aliasing, ±12 dB gains": f"{report['alias_db']:.1f} dB",

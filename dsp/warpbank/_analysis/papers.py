@@ -1,6 +1,6 @@
 """The five papers' examples, measured on the running kernels, beside what the papers say."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -141,9 +141,12 @@ def _warped_bands() -> Iterator[Figure]:
 class _OneSectionLonger(WarpedBank):
     """No size and overlap give 24 sections, so a prototype of 24 taps gets one more, of zero."""
 
-    def _prototype(self) -> tuple[Doubles, int]:
-        window, hop = super()._prototype()
-        return np.append(window, 0), hop
+    def _compensate(self, counts: Sequence[int]) -> None:
+        super()._compensate([counts[-1] + 1])
+
+    def _prototypes(self) -> tuple[Doubles, Doubles, int]:
+        analysis, synthesis, hop = super()._prototypes()
+        return np.append(analysis, 0), np.append(synthesis, 0), hop
 
 
 def _structures() -> Iterator[Figure]:

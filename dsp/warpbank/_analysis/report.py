@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from .._core import check_rate, plain
 from .._engine import Engine
 from .._presets import Preset, PresetLike, load_preset
-from ..banks import Bank, Doubles, UnpairedAnalysis, WarpedBank, is_unpaired
-from .impulses import impulse_responses
+from ..banks import Bank, Doubles, UnpairedAnalysis, WarpedBank, WarpedFamily, is_unpaired
+from ..kernels import LEAST_GAIN_DB
+from .impulses import channel_responses, fixed_gains, impulse_responses
 
 _FLOOR = 1e-30
+_STEP_DB = 30
 _CURVE_POINTS = 129  # for each way of spacing them
 
 
@@ -62,6 +64,16 @@ def aliasing(responses: Doubles) -> Doubles:
     return amplitude
 
 
+def _sharpness(bank: WarpedFamily) -> dict[str, float]:
+    """The noise bandwidth of the middle band, in band spacings, and how far a step in the gains there overshoots."""
+    above_middle = np.arange(bank.size // 2 + 1) - bank.size // 4
+    gains_db = np.array([np.where(above_middle == 0, 0, LEAST_GAIN_DB), np.where(above_middle > 0, 0, -_STEP_DB)])
+    band, step = (np.abs(overall_response(one)) for one in channel_responses(bank, [fixed_gains(bank, gains_db)], 2))
+    spacings = bank.allpass.warped(np.linspace(0, np.pi, band.size)) * bank.size / (2 * np.pi * bank.allpass.teeth)
+    width = np.trapezoid((band / band.max()) ** 2, spacings)
+    return {"band_width": round(float(width), 4), "overshoot_db": max(0.0, float(_decibels(step.max() ** 2)))}
+
+
 @dataclass(frozen=True, eq=False)
 class Inspection:
     """A report, and what plots and exports need besides."""
@@ -91,6 +103,8 @@ def _measured(bank: Bank) -> tuple[dict[str, Any], dict[str, Doubles]]:
         "group_delay_ripple": round(float(np.ptp(curves["group_delay"])), 4),
         "cost": bank.cost()._asdict(),
     }
+    if isinstance(bank, WarpedFamily) and getattr(bank, "phase", "") != "minimum":
+        figures |= _sharpness(bank)
     if isinstance(bank, WarpedBank):
         figures["structures"] = bank.structure_costs()
     return figures, curves

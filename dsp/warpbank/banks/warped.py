@@ -5,19 +5,22 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core import Automatic, Choice, WarpbankError
-from ..design import STRUCTURES, compensators, design_prototype, published_cost, structure_cost
+from ..design import STRUCTURES, compensators, design_prototype, published_cost, structure_cost, unequal_prototypes
 from ..kernels import WARPED_KERNELS, Branches, Warped
 from .base import Cost, Doubles
+from .warp_setting import is_unpaired
 from .warped_family import WarpedFamily
 
 _MOST_BRANCH_COST = Cost(100_000, 2**22)
 
 
-def _leakage(prototype: Doubles, size: int) -> Doubles:
-    """Analysis and synthesis each filter once, so a band responds with the prototype's power."""
-    power = np.abs(np.fft.fft(prototype)[:: prototype.size // size]) ** 2 / size
+def _leakage(analysis: Doubles, synthesis: Doubles, size: int) -> Doubles:
+    """Each filters once, so a band responds with the product of the two prototypes' spectra."""
+    product = np.fft.fft(analysis) * np.fft.fft(synthesis, analysis.size).conj()
+    power = product.real[:: analysis.size // size] / size
     centre, band = np.ogrid[: size // 2 + 1, : size // 2 + 1]
     mirrored = power[(centre + band) % size] * (band % (size // 2) != 0)
     leakage: Doubles = power[(centre - band) % size] + mirrored
@@ -34,40 +37,54 @@ class WarpedBank(WarpedFamily):
 
     def __init__(self, settings: Mapping[str, Any], sample_rate: float, safe: bool) -> None:
         super().__init__(settings, sample_rate, safe)
-        self.window, hop = self._prototype()
-        sections = self.window.size - 1
-        self._branched, self._kind = self.structure != "post-filter", self.compensation
+        self._branched = self.structure != "post-filter"
+        self._least_depth = int(self._branched)
         if self._branched and self._kind not in ("cascade", "allpass"):
             self._kind = "cascade"
             self.notices += (f"the {self.structure} structure uses the cascade compensator, not {self.compensation!r}",)
-        self._compensate(sections, self._kind, least_depth=int(self._branched))
-        self.latency = self.compensator.latency + self.allpass.tap_delay * sections
-        self._lay_out_bands(hop, _leakage(self.window, self.size))
+        whole_overlaps = range(self.size - 1, self.overlap * self.size, self.size)
+        self._compensate([*self._fewer_sections(self.size - 2), *whole_overlaps])
+        analysis, self.synthesis_window, hop = self._prototypes()
+        self._set_window(analysis, self.size)
+        self._lay_out_bands(hop, _leakage(self.window, self.synthesis_window, self.size))
         if self._branched and np.greater(self._synthesis_cost(), _MOST_BRANCH_COST).any():
             raise WarpbankError(
-                f"the {self.structure} structure is too costly with {sections} sections at depth "
+                f"the {self.structure} structure is too costly with {self._sections} sections at depth "
                 f"{self.compensator.depth:g}; lower bank.size or bank.depth, or use the post-filter structure"
             )
 
-    def _prototype(self) -> tuple[Doubles, int]:
-        return design_prototype(self.allpass, self.size, self.overlap, None if self.hop == "auto" else self.hop)
+    def _prototypes(self) -> tuple[Doubles, Doubles, int]:
+        """For analysis and for synthesis, and the hop."""
+        if overlap := (self._sections + 1) // self.size:
+            asked = None if self.hop == "auto" else self.hop
+            prototype, hop = design_prototype(self.allpass, self.size, overlap, asked)
+            return prototype, prototype, hop
+        if self.hop not in ("auto", 1):
+            raise WarpbankError(
+                f"bank.max_latency_ms: a bank that short would alias at a hop of {self.hop}; set bank.hop to 'auto'"
+            )
+        return *unequal_prototypes(self.size, self._sections), 1
 
     @classmethod
     def check(cls, settings: Mapping[str, Any]) -> None:
         super().check(settings)
         if settings["hop"] != "auto" and settings["hop"] > settings["size"] // 2:
             raise WarpbankError(f"bank.hop must be at most half of bank.size, {settings['size'] // 2}")
+        if is_unpaired(settings) and settings["max_latency_ms"] != "off":
+            raise WarpbankError("bank.max_latency_ms: unpaired poles have no output, and so no latency; leave it out")
 
     def start(self, channels: int) -> Warped:
-        taps = np.arange(self.window.size)
+        taps = np.arange(self.synthesis_window.size)
+        unused = self._last_tap - self._sections  # leading taps that weigh nothing
         waiting = self._branched * self.allpass.order * int(self.compensator.depth) * taps[::-1]
-        synthesis = self._chain(channels, self.allpass.tap_delay * taps + waiting)
+        synthesis = self._chain(channels, self.allpass.tap_delay * (taps - unused).clip(0) + waiting)
         chained = self.structure == "chained"
         branches = Branches(synthesis, self.compensator.section, chained, channels) if self._branched else None
-        return Warped(self._front_end(channels, not self._branched), synthesis, self.bands.hop, branches)
+        front = self._front_end(channels, not self._branched)
+        return Warped(front, synthesis, self.synthesis_window, self.bands.hop, branches)
 
     def _structure_cost(self, structure: str, design: compensators.Compensator) -> Cost:
-        shape = self.window.size, self.bands.hop, int(design.depth)
+        shape = self.synthesis_window.size, self.bands.hop, int(design.depth)
         return Cost(*structure_cost(structure, self.allpass, *shape, design.section))
 
     def _synthesis_cost(self) -> Cost:
@@ -83,7 +100,7 @@ class WarpedBank(WarpedFamily):
 
     def structure_costs(self) -> dict[str, dict[str, Any]]:
         """Synthesis without the FFT, in each structure, with the cascade at this bank's depth or else at full depth."""
-        taps, depth = self.window.size, self.compensator.depth if self.compensator.section else None
+        taps, depth = self.synthesis_window.size, self.compensator.depth if self.compensator.section else None
         cascade = compensators.sectioned(self.allpass, taps - 1, depth, recursive=False, safe=False)
         costs = {}
         for name in STRUCTURES:
@@ -91,6 +108,9 @@ class WarpedBank(WarpedFamily):
             published = dict(zip(("published_multiplications", "published_memory"), table_1, strict=True))
             costs[name] = {"depth": cascade.depth, **self._structure_cost(name, cascade)._asdict(), **published}
         return costs
+
+    def coefficients(self) -> dict[str, NDArray[Any]]:
+        return {**super().coefficients(), "synthesis_prototype": self.synthesis_window}
 
     def choices(self) -> dict[str, Any]:
         return {**super().choices(), "hop": self.bands.hop, "compensation": self._kind}

@@ -1,22 +1,27 @@
 """What `warped` and `warped-fir` share: their settings, the frequency map, and the compensator."""
 
+import bisect
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import Automatic, Choice, WarpbankError
+from .._core import Automatic, Choice, NumberOr, WarpbankError
 from .._jit import BLOCK
-from ..design import LARGEST_POLE, compensators, fir_gain, section_cost
+from ..design import compensators, fir_gain, section_cost
 from ..kernels import AllpassChain, FrontEnd, LongFir, SparseCascade
 from .base import LOUD_DB, Bands, Bank, Cost, Doubles, control_step
 from .warp_setting import WarpParam, is_unpaired, poles_of, resolve_warp
 
-__all__ = ["LARGEST_POLE", "WarpedFamily", "resolve_warp"]
-
 _OVERFLOW_DB = 400.0
+_WIDEST = 8  # with size / 8 sections, a band is six spacings wide
+
+
+def _rounded_up(ms: float) -> float:
+    """So that a latency that is named can also be asked for."""
+    return math.ceil(100 * ms) / 100 if round(ms, 2) != ms else ms
 
 
 class WarpedFamily(Bank):
@@ -26,6 +31,7 @@ class WarpedFamily(Bank):
     warp = WarpParam("bark", help="How the bands are spaced")
     compensation = Choice("matched", ["matched", "cascade", "allpass", "none"], help="How the phase is equalised")
     depth = Automatic(0, 512, "samples", help="The delay that the compensator spends on each allpass section")
+    max_latency_ms = NumberOr("off", 0, 1000, "ms", help="Widens the bands until the bank's delay is at most this")
 
     window: Doubles  # one weight a tap, for analysis
     compensator: compensators.Compensator
@@ -37,7 +43,7 @@ class WarpedFamily(Bank):
         self.allpass = resolve_warp(self.warp, sample_rate, settings.get("mapping") == "multiple")
         if isinstance(self.warp, dict) and self.warp.get("focus_hz", 0) > sample_rate / 2:
             self.notices += (f"bank.warp: the focus is moved down to the Nyquist frequency, {sample_rate / 2:g} Hz",)
-        self._safe = safe
+        self._safe, self._kind, self._least_depth = safe, self.compensation, 0
 
     @classmethod
     def check(cls, settings: Mapping[str, Any]) -> None:
@@ -49,15 +55,39 @@ class WarpedFamily(Bank):
                 "where the poles give too little group delay; use smaller radii"
             )
 
-    def _compensate(self, sections: int, kind: str, least_depth: int = 0) -> None:
-        depth = None if self.depth == "auto" else max(self.depth, least_depth)
-        if kind == "none":
-            self.compensator = compensators.uncompensated(self.allpass, sections)
-        elif kind == "matched":
-            self.compensator = compensators.matched(self.allpass, sections, depth)
-        else:
-            self.compensator = compensators.sectioned(self.allpass, sections, depth, kind == "allpass", self._safe)
-        self._sections = sections
+    def _compensator(self, sections: int) -> compensators.Compensator:
+        depth = None if self.depth == "auto" else max(self.depth, self._least_depth)
+        if self._kind == "none":
+            return compensators.uncompensated(self.allpass, sections)
+        if self._kind == "matched":
+            return compensators.matched(self.allpass, sections, depth)
+        return compensators.sectioned(self.allpass, sections, depth, self._kind == "allpass", self._safe)
+
+    def _in_ms(self, frames: int) -> float:
+        return 1000 * frames / self.sample_rate
+
+    def _latency_ms(self, sections: int) -> float:
+        return self._in_ms(self._compensator(sections).latency + self.allpass.tap_delay * sections)
+
+    def _fewer_sections(self, most: int) -> range:
+        return range(max(2, self.size // _WIDEST), most + 1)
+
+    def _too_slow(self, least_ms: float, cure: str) -> WarpbankError:
+        return WarpbankError(
+            f"bank.max_latency_ms: {self.max_latency_ms:g} ms cannot be met at {self.sample_rate:g} Hz; the least "
+            f"is {_rounded_up(least_ms):g} ms. For less, {cure}"
+        )
+
+    def _compensate(self, counts: Sequence[int]) -> None:
+        """Of these rising numbers of sections in the flat response, the most whose latency is allowed."""
+        limit = self.max_latency_ms
+        fitting = len(counts) if limit == "off" else bisect.bisect(counts, limit, key=self._latency_ms)
+        if not fitting:
+            cure = "lower bank.size, or use bank.kind 'warped-fir' with bank.phase 'minimum'"
+            raise self._too_slow(self._latency_ms(counts[0]), cure)
+        self._counts, self._sections = counts, counts[fitting - 1]
+        self.compensator = self._compensator(self._sections)
+        self.latency = self.compensator.latency + self.allpass.tap_delay * self._sections
         peak_db = self.compensator.peak_gain_db
         if peak_db > LOUD_DB:
             cause = f"the cascade compensator at depth {self.compensator.depth:g} has gain peaks of {peak_db:+.0f} dB"
@@ -65,6 +95,10 @@ class WarpedFamily(Bank):
             if peak_db > _OVERFLOW_DB and not self._safe:
                 raise WarpbankError(f"{cause}, which would overflow; {cure}")
             self.notices += (f"{cause}{', and is turned down by as much' * self._safe}; {cure}",)
+
+    def _set_window(self, window: Doubles, taps: int) -> None:
+        """The kernels take at least `taps`, and those past the window's end weigh nothing."""
+        self._last_tap, self.window = window.size - 1, np.pad(window, (0, max(0, taps - window.size)))
 
     def _lay_out_bands(self, hop: int, leakage: Doubles) -> None:
         """A comb is known by its lowest tooth, and is as wide as all of its teeth together."""
@@ -90,7 +124,7 @@ class WarpedFamily(Bank):
             LongFir(design.taps, design.taps_delay, channels),
             SparseCascade(design.section if post_filter else [], self._sections, channels),
         )
-        chain = self._chain(channels, self.allpass.tap_delay * np.arange(self.window.size)[::-1])
+        chain = self._chain(channels, self.allpass.tap_delay * (self._last_tap - np.arange(self.window.size)).clip(0))
         return FrontEnd(chain, filters, self.window, self.size, self.bands.step, self.allpass.teeth > 1)
 
     def memory(self) -> int:
@@ -136,4 +170,8 @@ class WarpedFamily(Bank):
     def choices(self) -> dict[str, Any]:
         poles = [list(pole) for pole in poles_of(self.warp, self.sample_rate)]
         warp = self.allpass.real_poles[0] if self.allpass.order == 1 else poles
-        return {"warp": warp, "depth": self.compensator.depth, "full_depth": self.compensator.full_depth}
+        chosen = {"warp": warp, "depth": self.compensator.depth, "full_depth": self.compensator.full_depth}
+        if self._sections:
+            ends_ms: Any = [_rounded_up(self._latency_ms(self._counts[end])) for end in (0, -1)]
+            chosen |= {"sections": self._sections, "latency_range_ms": ends_ms}
+        return chosen

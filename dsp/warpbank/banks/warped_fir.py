@@ -16,15 +16,15 @@ from .warp_setting import is_unpaired
 from .warped_family import WarpedFamily
 
 
-@functools.cache
-def _tap_design(size: int, phase: str) -> tuple[tuple[Doubles, Doubles], TapDesign, Doubles]:
+@functools.lru_cache(maxsize=32)
+def _tap_design(size: int, phase: str, middle: int) -> tuple[tuple[Doubles, Doubles], TapDesign, Doubles]:
     """The maps from gains to taps, the same as the kernel takes them, and the bands' leakage."""
     bands = size // 2 + 1
     if phase == "minimum":  # joined in dB, the gains are met at the centres
         maps = fir.minimum_phase_maps(size)
         return maps, TapDesign(*maps), np.eye(bands)
-    to_taps = fir.linear_phase_map(size)
-    responses = np.cos(np.outer(np.linspace(0, np.pi, bands), np.arange(size + 1) - size // 2))
+    to_taps = fir.linear_phase_map(size, middle)
+    responses = np.cos(np.outer(np.linspace(0, np.pi, bands), np.arange(size + 1) - middle))
     maps = np.zeros((0, 0)), to_taps
     return maps, TapDesign(*maps), responses @ to_taps.T
 
@@ -37,13 +37,15 @@ class WarpedFirBank(WarpedFamily):
 
     def __init__(self, settings: Mapping[str, Any], sample_rate: float, safe: bool) -> None:
         super().__init__(settings, sample_rate, safe)
-        self.window = fir.hann(self.size)
         if self.phase == "linear":
-            self._compensate(self.size // 2, self.compensation)
+            self._compensate(self._fewer_sections(self.size // 2))
         else:
             self._sections, self.compensator = 0, compensators.Compensator(0, 0, 0, 0)
-        self.latency = self.compensator.latency + self.allpass.tap_delay * (self.size - self._sections)
-        self._maps, self._design, leakage = _tap_design(self.size, self.phase)
+            self.latency = self.allpass.tap_delay * self.size
+            if self.max_latency_ms != "off" and (least_ms := self._in_ms(self.latency)) > self.max_latency_ms:
+                raise self._too_slow(least_ms, "lower bank.size, or use a warp with one pole")
+        self._set_window(fir.hann(2 * self._sections or self.size), self.size + 1)
+        self._maps, self._design, leakage = _tap_design(self.size, self.phase, self._sections)
         self._lay_out_bands(1, leakage)
 
     @classmethod

@@ -6,7 +6,7 @@ from .cosine import stop_edges
 from .curves import sample_curve
 from .impulse import resampled_responses, spectra_at
 from .partitions import LARGEST_DENOMINATOR, fault, lower_edges, nearest_feasible
-from .prototype import design_prototype
+from .prototype import design_prototype, unequal_prototypes
 from .spectrum import fir_gain, spectrum_db
 from .structures import STRUCTURES, published_cost, section_cost, structure_cost
 from .warp import LARGEST_POLE, Polar, Warp, bark_coefficient, erb_coefficient
@@ -38,5 +38,6 @@ __all__ = [
     "spectrum_db",
     "stop_edges",
     "structure_cost",
+    "unequal_prototypes",
     "warp_fit",
 ]

@@ -13,11 +13,11 @@ def hann(size: int) -> Doubles:
     return np.sin(np.pi * np.arange(size + 1) / size) ** 2
 
 
-def linear_phase_map(size: int) -> Doubles:
-    """[band, tap]. The window keeps the response smooth between band centres."""
+def linear_phase_map(size: int, middle: int) -> Doubles:
+    """[band, tap], symmetric about a tap up to size/2. The window keeps the response smooth between band centres."""
     responses = np.fft.irfft(np.eye(size // 2 + 1))
-    taps: Doubles = responses[:, np.arange(-size // 2, size // 2 + 1)] * hann(size)
-    return taps
+    taps = responses[:, np.arange(-middle, middle + 1)] * hann(2 * middle)
+    return np.pad(taps, [(0, 0), (0, size - 2 * middle)])
 
 
 def minimum_phase_maps(size: int) -> tuple[Doubles, Doubles]:

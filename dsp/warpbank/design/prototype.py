@@ -3,6 +3,8 @@
 Decimation by R mixes ω with ω + 2πl/R. What comes through depends only on how far apart the two
 are on the warped axis, so each prototype has one table of aliasing against that distance. Of the
 prototypes that alias little enough, the narrowest is taken, at the largest hop that has one.
+
+`unequal_prototypes` is for less delay than those can give.
 """
 
 import functools
@@ -76,3 +78,22 @@ def design_prototype(warp: Warp, size: int, overlap: int, hop: int | None) -> tu
         if excess.min() <= 1:
             break
     return prototypes[np.maximum(excess, 1).argmin()], candidate_hop
+
+
+def unequal_prototypes(size: int, sections: int) -> tuple[Doubles, Doubles]:
+    """Analysis and synthesis prototypes p and q, for a hop of 1, whose flat response is A^sections.
+
+    A band responds with the spectrum of w = p * q, which is symmetric about `sections`. That is less than `size`,
+    so w ends before it could meet itself, and the bank rebuilds exactly. p is as long as it can be, up to `size`:
+    levels and subbands stay sharp, and q takes what is left. q is as square, and so w as wide in time, as it can
+    be while its first null lies outside the main lobe of p. Then a step in the gains cannot overshoot by more than
+    the side lobes of p.
+    """
+    length, beta = min(size, 2 * sections + 1), _KAISER_BETAS[0]
+    rest = 2 * sections + 2 - length
+    first_null = np.hypot(1, beta / np.pi) * rest / length  # of p, in bins of q
+    analysis = np.kaiser(length, beta)
+    analysis /= np.linalg.norm(analysis)
+    synthesis = np.kaiser(rest, np.pi * np.sqrt(max(first_null**2 - 1, 0)))
+    synthesis = np.pad(synthesis, (sections + 1 - rest, 0))  # its middle meets that of p
+    return analysis, synthesis / (synthesis @ analysis[: sections + 1])

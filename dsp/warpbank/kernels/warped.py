@@ -2,14 +2,16 @@
 
     y(z) = C(z) · sum over n of A(z)^(N-n) · window[n] · hop · IDFT(gain · band)[n mod size]
 
-The bands come from `front_end`, and are kept at every hop-th frame. With equal gains the sum is
-A(z)^N · x(z), which the compensator C turns into a delay: the post-filter structure of Parfieniuk and Petrovsky.
+The bands come from `front_end`, and are kept at every hop-th frame. The window here is the synthesis prototype,
+of N + 1 taps. With equal gains the sum is A(z)^N · x(z), which the compensator C turns into a delay: the
+post-filter structure of Parfieniuk and Petrovsky.
 """
 
 import math
 
 import numpy as np
 from numba import types
+from numpy.typing import NDArray
 
 from .._jit import (
     BLOCK,
@@ -34,7 +36,7 @@ from .._jit import (
     store,
     zeros,
 )
-from .allpass_chain import AllpassChain, fill_taps, steps_of, sum_taps, weights_at
+from .allpass_chain import AllpassChain, fill_taps, skewed, steps_of, sum_taps, weights_at
 from .band_data import BandData, BankKernels
 from .branches import Branches, run_branches
 from .fft import get, inverse, output, put
@@ -43,7 +45,8 @@ from .front_end import FrontEnd, fill_tile, finish_tile, is_complete, listen, tr
 
 class Warped(Struct):
     front: FrontEnd
-    synthesis: AllpassChain
+    synthesis: AllpassChain  # no longer than the analysis chain
+    window: Floats1  # skewed
     branches: Struct  # called by address, so that only the structures that have them compile them
     branches_entry: int  # 0 in the post-filter structure
     hop: int
@@ -53,8 +56,16 @@ class Warped(Struct):
     unskew: Complexes2  # [band, lane]
     tile: Floats1  # of the output
 
-    def __init__(self, front: FrontEnd, synthesis: AllpassChain, hop: int, branches: Branches | None) -> None:
+    def __init__(
+        self,
+        front: FrontEnd,
+        synthesis: AllpassChain,
+        window: NDArray[np.float64],
+        hop: int,
+        branches: Branches | None,
+    ) -> None:
         self.front, self.synthesis, self.hop, self.tile = front, synthesis, hop, zeros(BLOCK)
+        self.window = aligned(skewed(window))
         if branches is not None:
             arguments = types.int64, types.float32[:, :, ::1], types.float32[::1], types.int64, types.boolean
             self.branches, self.branches_entry = branches, entry_point(run_branches, Branches.numba_type, *arguments)
@@ -147,8 +158,8 @@ def _take_subbands(bank: Warped, data: BandData) -> None:
 @helper
 def _spectra_to_taps(bank: Warped, channel: int) -> None:
     front = bank.front
-    fft, taps, window, count = front.fft, rows_of(front.taps, PHASES), front.window, front.chain.count
-    work, size, steps = fft.work, fft.size, steps_of(front.chain)
+    fft, taps, window, count = front.fft, rows_of(front.taps, PHASES), bank.window, bank.synthesis.count
+    work, size, steps = fft.work, fft.size, steps_of(bank.synthesis)
     for phase in range(0, PHASES, bank.synthesis.stride):
         if phase & (bank.stride - 1):
             for step in range(steps):
