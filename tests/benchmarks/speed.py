@@ -1,65 +1,43 @@
-"""Speed on one core, as ratios to pedalboard and FFmpeg in the same run: ./run bench
+"""Speed on one core, as ratios to pedalboard, FFmpeg and LSP in the same run: ./run bench speed [WORD...]
 
-FFmpeg's filters run in this process through PyAV, so no start-up, decoding or pipe is counted against them.
+With words, only the chains whose names hold one of them are timed.
 """
 
 import platform
+import sys
 import time
 
 import av
 import numba
 import numpy as np
 import pedalboard
+from scipy import signal
 
 import warpbank
-from tests.support.signals import EQ, LINEAR, MINIMUM, ORDER_2, RATE, WARPED, noise, preset
+from tests.benchmarks.peers import BELLS, FRAMES, peers
+from tests.support.signals import EQ, LINEAR, MINIMUM, ORDER_2, RATE, WARPED, error_db, noise, preset
 from warpbank.live._playback.live_block import run_live
 from warpbank.live._playback.live_engine import LiveEngine
 
-FRAMES, BLOCK, ROUNDS = 48 * 4096, 4096, 21
+BLOCK, ROUNDS = 4096, 21
+PEQ = {"type": "peq", "filters": BELLS}
 COMPRESSOR, DENOISE = {"type": "compressor", "threshold_db": -50}, {"type": "denoise"}
-BAND = "0.01,0.12 6 -90/-90,-50/-50,0/-33"
-FILTERS = {
-    "firequalizer": "gain_entry='entry(100,3);entry(1000,0);entry(4000,-4)'",
-    "mcompand": "args='" + " | ".join(f"{BAND} {hz}" for hz in (100, 400, 1600, 6400, 22000)) + "'",
-    "afftdn": "nr=12",
-}
 CASES = {
+    "peq, 32 filters": (preset(MINIMUM, PEQ), ["LSP equaliser"]),
+    "peq behind the default bank": (preset(WARPED, PEQ), ["LSP equaliser"]),
     "warped, eq": (preset(WARPED, EQ), ["33 PeakFilters"]),
     "warped-fir linear, eq": (preset(LINEAR, EQ), ["33 PeakFilters"]),
     "warped-fir minimum, eq": (preset(MINIMUM, EQ), ["33 PeakFilters", "firequalizer"]),
-    "warped-fir linear, compressor": (preset(LINEAR, COMPRESSOR), ["mcompand"]),
+    "warped-fir linear, compressor": (preset(LINEAR, COMPRESSOR), ["mcompand", "LSP compressor"]),
     "warped-fir minimum, compressor": (preset(MINIMUM, COMPRESSOR), ["mcompand"]),
     "warped-fir linear, denoise": (preset(LINEAR, DENOISE), ["afftdn"]),
     "warped-fir minimum, denoise": (preset(MINIMUM, DENOISE), ["afftdn"]),
     "warped with cascade, eq": (preset({"compensation": "cascade"}, EQ), ["33 PeakFilters"]),
     "warped with poles ±0.5j, eq": (preset(ORDER_2, EQ), ["33 PeakFilters"]),
+    "warped, delay": (preset(WARPED, {"type": "delay"}), ["33 PeakFilters"]),
+    "warped, saturation": (preset(WARPED, {"type": "saturation"}), ["33 PeakFilters"]),
+    "warped at 8.5 ms, eq": (preset({"max_latency_ms": 8.5}, EQ), ["33 PeakFilters"]),
 }
-
-
-def peak_filters():
-    centers, x = np.geomspace(40, 18_000, 33), noise(FRAMES)
-    board = pedalboard.Pedalboard([pedalboard.PeakFilter(hz, (-1) ** i * 3.0, 2.0) for i, hz in enumerate(centers)])
-    return lambda: board(x, RATE, reset=False)
-
-
-def ffmpeg(name):
-    graph = av.filter.Graph()
-    graph.threads = 1
-    source = graph.add_abuffer(sample_rate=RATE, format="fltp", layout="mono")
-    graph.link_nodes(source, graph.add(name, FILTERS[name]), graph.add("abuffersink")).configure()
-    frame = av.AudioFrame.from_ndarray(noise(FRAMES)[None], format="fltp", layout="mono")
-    frame.sample_rate = RATE
-
-    def run():
-        graph.push(frame)
-        try:
-            while True:
-                graph.pull()
-        except BlockingIOError:
-            pass
-
-    return run
 
 
 def offline(settings, channels=1):
@@ -69,10 +47,10 @@ def offline(settings, channels=1):
 
 def live(settings, block, x):
     """The device's callback, called from compiled code as PortAudio calls it."""
-    monitor, y = LiveEngine(warpbank.load_preset(settings), RATE, 1, input_channels=1), np.zeros_like(x)
+    engine, y = LiveEngine(warpbank.load_preset(settings), RATE, 1, input_channels=1), np.zeros_like(x)
     sound = noise(RATE)
-    run_live(monitor.live, sound.ctypes.data, y.ctypes.data, RATE, 0)
-    return lambda: _serve(monitor.live, x.ctypes.data, y.ctypes.data, block)
+    run_live(engine.live, sound.ctypes.data, y.ctypes.data, RATE, 0)
+    return lambda: _serve(engine.live, x.ctypes.data, y.ctypes.data, block)
 
 
 @numba.njit
@@ -92,12 +70,25 @@ def nanoseconds(runs):
     return {name: np.median(times) / FRAMES * 1e9 for name, times in seconds.items()}
 
 
-def against_peers():
-    peers = {"33 PeakFilters": peak_filters(), **{name: ffmpeg(name) for name in FILTERS}}
-    for name, cost in nanoseconds({**peers, **{name: offline(case[0]) for name, case in CASES.items()}}).items():
-        peers[name] = cost
-        ratios = [f"{peers[peer] / cost:5.2f}x {peer}" for peer in CASES.get(name, (None, []))[1]]
-        print(f"{name:32} {cost:6.1f} ns  {', '.join(ratios)}")
+def against_peers(words):
+    cases = {name: case for name, case in CASES.items() if not words or any(word in name for word in words)}
+    theirs = {name: run for name, run in peers().items() if any(name in case[1] for case in cases.values())}
+    cost = nanoseconds({**theirs, **{name: offline(case[0]) for name, case in cases.items()}})
+    for name, ns in cost.items():
+        ratios = [f"{cost[peer] / ns:5.2f}x {peer}" for peer in cases.get(name, (None, []))[1] if peer in cost]
+        print(f"{name:32} {ns:6.1f} ns  {', '.join(ratios)}")
+    if "LSP equaliser" in theirs:
+        x = noise(FRAMES)
+        wanted = signal.sosfilt([bell(**settings) for settings in BELLS], np.tile(x, 2).astype(float))[FRAMES:]
+        ours = warpbank.render(np.tile(x, 2), RATE, preset(MINIMUM, PEQ))[FRAMES:]
+        errors = error_db(ours, wanted), error_db(theirs["LSP equaliser"](), wanted)
+        print("error of the 32 filters against float64 biquads: peq {:.0f} dB, LSP {:.0f} dB".format(*errors))
+
+
+def bell(hz, gain_db, q):
+    a, omega = 10 ** (gain_db / 40), 2 * np.pi * hz / RATE
+    alpha, middle = np.sin(omega) / (2 * q), -2 * np.cos(omega)
+    return np.array([1 + alpha * a, middle, 1 - alpha * a, 1 + alpha / a, middle, 1 - alpha / a]) / (1 + alpha / a)
 
 
 def against_itself():
@@ -118,5 +109,6 @@ def against_itself():
 if __name__ == "__main__":
     print(f"{platform.machine()}, pedalboard {pedalboard.__version__}, FFmpeg {av.ffmpeg_version_info}")
     print(f"Mono noise, 48 kHz, size 64, Bark; processor time a frame, medians of {ROUNDS}\n")
-    against_peers()
-    against_itself()
+    against_peers(sys.argv[1:])
+    if not sys.argv[1:]:
+        against_itself()
