@@ -21,7 +21,9 @@ ORDER_3 = [[0.3, 60], [0.05, 180]]
         (0.0, 128, 1, 40, 32_000),
         (0.9, 512, 1, 4, 192_000),
         ([[0.5, 90]], 64, 1, 4, 48_000),
+        ([[0.5, 90]], 32, 2, 12, 8000),
         (ORDER_3, 16, 1, 2, 16_000),
+        (ORDER_3, 16, 1, 3, 48_000),
     ],
 )
 def test_warped(warp, size, overlap, hop, rate):
@@ -66,6 +68,7 @@ def closed_form(poles, sections, depth, recursive, frames):
     [
         (0.766, 8, 48_000),
         (0.766, 32, 48_000),
+        (0.766, 56, 48_000),
         (0.3, 1, 8000),
         (-0.5, 7, 16_000),
         (0.6, 12, 48_000),
@@ -78,7 +81,7 @@ def test_sectioned_compensators_give_their_closed_forms(compensation, warp, dept
     assert error_db(impulse_response(preset(bank), 4000, rate), wanted) < -90
 
 
-@pytest.mark.parametrize("bank", [{}, {"warp": ORDER_3, "size": 32, "hop": 3}])
+@pytest.mark.parametrize("bank", [{}, {"hop": 1}, {"hop": 4}, {"hop": 6}, {"warp": ORDER_3, "size": 32, "hop": 3}])
 def test_analyze_gives_calibrated_analytic_signals(bank):
     x = noise(9000)
     bands = warpbank.analyze(x, RATE, preset(bank))

@@ -151,3 +151,22 @@ def test_one_thread_may_set_while_another_processes():
         pieces.append(processor.process(block))
     thread.join()
     assert click_db(np.concatenate(pieces)[4000:]) < -70
+
+
+@pytest.mark.parametrize("bank", [{}, {"kind": "warped-fir"}, {"compensation": "cascade"}])
+def test_inserts_alone_get_a_plain_delay_for_a_bank_until_a_band_plugin_comes(bank):
+    wire, x = {"type": "peq"}, tone(1000, 30_000)
+    processor = warpbank.Processor(preset(bank, wire, {"type": "gain", "enabled": False}), RATE, 1)
+    assert processor.latency == warpbank.Processor(preset(bank), RATE, 1).latency
+    first = processor.process(x[:15_000])
+    np.testing.assert_array_equal(first[processor.latency :], x[: 15_000 - processor.latency])
+    processor.set("plugins.1.enabled", True)
+    y = np.concatenate([first, processor.process(x[15_000:])])
+    assert -160 < error_db(y[processor.latency :], x[: -processor.latency]) < -100
+
+
+@pytest.mark.parametrize("bank", [{"depth": 4}, {"hop": 8}, {"compensation": "none"}, {"kind": "cosine"}])
+def test_a_bank_that_is_heard_stays_with_inserts_alone(bank):
+    x = noise(4000)
+    ys = (warpbank.render(x, RATE, preset(bank, *plugins)) for plugins in ([], [{"type": "peq"}]))
+    np.testing.assert_array_equal(*ys)

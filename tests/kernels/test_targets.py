@@ -7,7 +7,7 @@ from tests.support.programs import finish, start
 
 def test_generic_processor_with_bounds_checks(tmp_path):
     """A generic target has no AVX and no fused multiply-add. An index error fails the comparison."""
-    env = {"NUMBA_CPU_NAME": "generic", "NUMBA_BOUNDSCHECK": "1", "WARPBANK_CACHE_DIR": str(tmp_path)}
+    env = {"NUMBA_CPU_NAME": "generic", "NUMBA_BOUNDSCHECK": "1", "WARPBANK_TEST_CACHE_DIR": str(tmp_path)}
     tests = [
         "tests/banks/test_models.py",
         "tests/engine/test_random_use.py",

@@ -4,7 +4,7 @@ from .engine import Engine, TooHeavyError
 from .plan import Plan, make_plan
 from .processor import Audio, Processor, channels_of, checked_audio, render, run, without_latency
 from .reloader import Reloader
-from .signal_flow import start_bank
+from .signal_flow import start_bank, start_delay
 from .signal_path import SignalPath, clean, deinterleave, interleave, lone_path, process
 from .slot import Slot, Stage, run_slot
 
@@ -30,5 +30,6 @@ __all__ = [
     "run",
     "run_slot",
     "start_bank",
+    "start_delay",
     "without_latency",
 ]

@@ -12,7 +12,7 @@ from .._core import Notice, NoticeKind, WarpbankError, WorkTimer, check_stream
 from .._host import MOST_FAULTS, GainInstance, InsertInstance, PluginDesign, PluginInstance
 from .._presets import Preset
 from .plan import Plan, make_plan
-from .signal_flow import Chain, run_chain, run_own_slot, start_bank
+from .signal_flow import Chain, run_chain, run_own_slot, start_bank, start_delay
 from .signal_path import SignalPath
 from .slot import Slot, Stage
 from .split import Split, run_split
@@ -117,13 +117,18 @@ class Engine:
             self._inserts[index] = instance
             self._own_slots[index].mailbox.post(stage)
 
+    def _start_bank(self, plan: Plan) -> tuple[Stage, list[PluginInstance]]:
+        if plan.skips_bank:
+            return start_delay(plan.bank.latency, self.channels), []
+        return start_bank(plan.bank, plan.in_bank, self.channels)
+
     def _replace_bank(self, plan: Plan) -> None:
-        stage, in_bank = start_bank(plan.bank, plan.in_bank, self.channels)
+        stage, in_bank = self._start_bank(plan)
         self._hand_over(self._bank_slot, stage, plan.in_bank)
         self._in_bank = in_bank
 
     def _replace_chain(self, plan: Plan) -> None:
-        bank, in_bank = start_bank(plan.bank, plan.in_bank, self.channels)
+        bank, in_bank = self._start_bank(plan)
         bank_slot = self.new_slot()
         bank_slot.mailbox.post(bank)
         inserts = [_start_insert(design) for design in plan.inserts]

@@ -24,6 +24,11 @@ class Plan:
     def latency(self) -> int:
         return self.bank.latency + sum(plugin.latency for plugin in self.inserts)
 
+    @property
+    def skips_bank(self) -> bool:
+        """Inserts alone get a plain delay in its place. With no plugin at all, the bank is what is asked for."""
+        return self.bank.is_exact and bool(self.inserts) and not self.in_bank
+
 
 def _designer(kind: type[Plugin], period: int, previous: PluginDesign | None) -> Callable[..., PluginDesign]:
     if not issubclass(kind, NativeInsert):

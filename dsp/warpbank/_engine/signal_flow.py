@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from .._host import PluginDesign, PluginGroup, PluginInstance, grouped, run_gain_plugins, run_signal_plugins
 from .._jit import Floats2, Struct, call, kernel
 from ..banks import Bank
+from ..kernels import Delay, delay_block
 from .slot import Slot, Stage, run_slot, run_stage
 
 
@@ -85,3 +86,12 @@ def run_bank(bank: BankInstance, block: Floats2, start: int, stop: int) -> None:
 def start_bank(bank: Bank, plugins: Sequence[PluginDesign], channels: int) -> tuple[Stage, list[PluginInstance]]:
     instance = BankInstance(bank, plugins, channels)
     return Stage(run_bank, instance, channels, bank.memory()), instance.plugins
+
+
+@kernel
+def _run_delay(delay: Delay, block: Floats2, start: int, stop: int) -> None:
+    delay_block(delay, block, start, stop)
+
+
+def start_delay(frames: int, channels: int) -> Stage:
+    return Stage(_run_delay, Delay(frames, channels), channels, frames)

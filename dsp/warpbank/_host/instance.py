@@ -159,10 +159,10 @@ def _restore(instance: PluginInstance, most: int) -> None:
 @helper
 def accept(instance: PluginInstance, returned: bool, output: Any) -> bool:
     """Whether a call's flat float32 output may be used. If not, the plugin is sent to rest."""
-    bad = 0
+    fine = True
     for i in range(output.size):
-        bad += 0 if abs(output[i]) < np.float32(_LARGEST_OUTPUT) else 1
-    if returned and bad == 0:
+        fine &= abs(output[i]) < np.float32(_LARGEST_OUTPUT)
+    if returned and fine:
         return True
     jump(instance.wet, 0.0)
     instance.restored, instance.resting, instance.raised = 0, instance.rest_frames, 0 if returned else 1

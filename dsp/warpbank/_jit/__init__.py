@@ -32,7 +32,9 @@ from .structs import (
 )
 from .vector import (
     BLOCK,
+    DOUBLE_LANES,
     LANES,
+    PART_LANES,
     PHASES,
     Phases,
     Vector,
@@ -41,6 +43,10 @@ from .vector import (
     lane_numbers,
     lane_sum,
     load,
+    load_doubles,
+    load_eight,
+    load_pair,
+    load_part,
     load_phases,
     multiply_add,
     rows_of,
@@ -54,8 +60,10 @@ from .vector import (
 
 __all__ = [
     "BLOCK",
+    "DOUBLE_LANES",
     "LANES",
     "OPTIONS",
+    "PART_LANES",
     "PHASES",
     "Complexes1",
     "Complexes2",
@@ -105,6 +113,10 @@ __all__ = [
     "lane_sum",
     "larger",
     "load",
+    "load_doubles",
+    "load_eight",
+    "load_pair",
+    "load_part",
     "load_phases",
     "magnitude",
     "multiply_add",

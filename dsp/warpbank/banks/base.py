@@ -62,6 +62,7 @@ class Bank(ABC):
     bands: Bands
     latency: int
     notices: tuple[str, ...] = ()
+    is_exact: bool = False  # whether, with no plugin on its bands, it is meant to be nothing but its latency
 
     def __init__(self, settings: Mapping[str, Any], sample_rate: float, safe: bool) -> None:
         """`safe` is for listening: a design with large gain of its own is scaled down."""

@@ -1,6 +1,7 @@
 """What `warped` and `warped-fir` share: their settings, the frequency map, and the compensator."""
 
 import bisect
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import Automatic, Choice, NumberOr, WarpbankError
-from .._jit import BLOCK
+from .._jit import BLOCK, PHASES
 from ..design import compensators, fir_gain, section_cost
 from ..kernels import AllpassChain, FrontEnd, LongFir, SparseCascade
 from .base import LOUD_DB, Bands, Bank, Cost, Doubles, control_step
@@ -87,6 +88,7 @@ class WarpedFamily(Bank):
             raise self._too_slow(self._latency_ms(counts[0]), cure)
         self._counts, self._sections = counts, counts[fitting - 1]
         self.compensator = self._compensator(self._sections)
+        self.is_exact = self.depth == "auto" and self._kind != "none" and getattr(self, "hop", "auto") == "auto"
         self.latency = self.compensator.latency + self.allpass.tap_delay * self._sections
         peak_db = self.compensator.peak_gain_db
         if peak_db > LOUD_DB:
@@ -114,12 +116,15 @@ class WarpedFamily(Bank):
         self.bands = Bands(omega * self.sample_rate / (2 * np.pi), widths_hz, rates_hz, step, hop, leakage)
 
     def _chain(self, channels: int, delays: NDArray[np.int64]) -> AllpassChain:
-        return AllpassChain(
-            self.allpass.real_poles, self.allpass.pole_pairs, delays, channels, min(self.bands.step, BLOCK)
-        )
+        tile, stride = min(self.bands.step, BLOCK), math.gcd(self.bands.hop, PHASES)
+        return AllpassChain(self.allpass.real_poles, self.allpass.pole_pairs, delays, channels, tile, stride)
+
+    @functools.cached_property
+    def _post_filter(self) -> compensators.Compensator:
+        return compensators.quickest_form(self.compensator, self._sections)
 
     def _front_end(self, channels: int, post_filter: bool = True) -> FrontEnd:
-        design = self.compensator
+        design = self._post_filter if post_filter else self.compensator
         filters = (
             LongFir(design.taps, design.taps_delay, channels),
             SparseCascade(design.section if post_filter else [], self._sections, channels),

@@ -41,7 +41,7 @@ class WarpedFirBank(WarpedFamily):
             self._compensate(self._fewer_sections(self.size // 2))
         else:
             self._sections, self.compensator = 0, compensators.Compensator(0, 0, 0, 0)
-            self.latency = self.allpass.tap_delay * self.size
+            self.latency, self.is_exact = self.allpass.tap_delay * self.size, True
             if self.max_latency_ms != "off" and (least_ms := self._in_ms(self.latency)) > self.max_latency_ms:
                 raise self._too_slow(least_ms, "lower bank.size, or use a warp with one pole")
         self._set_window(fir.hann(2 * self._sections or self.size), self.size + 1)

@@ -1,10 +1,11 @@
 """Filters that turn a chain of N allpass sections of order K into a delay of N·K·depth samples."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.polynomial import polynomial
+from numpy.typing import NDArray
 
 from .warp import Doubles, Warp
 
@@ -16,6 +17,8 @@ _MATCHED_ERROR = 10 ** (-123 / 20)  # of white noise; the error gathers in the s
 _MATCHED_RIPPLE = 10 ** (0.02 / 20) - 1
 _SECTION_ERROR = 10 ** (-110 / 20)
 _SAFE_PEAK_DB = 1.0
+_LEFT_OUT = 10 ** (-140 / 20)  # of a cascade that runs as one FIR: less than its own rounding
+_TAPS_A_TERM = 4  # of a long FIR that take as long as one term of a sparse stage
 
 
 @dataclass(frozen=True)
@@ -150,3 +153,24 @@ def sectioned(warp: Warp, sections: int, depth: float | None, recursive: bool, s
     return Compensator(
         whole, full, latency, latency + chain_memory(warp, sections), section=section, peak_gain_db=peak_gain_db
     )
+
+
+def quickest_form(design: Compensator, sections: int) -> Compensator:
+    """The same filter as one FIR, where that is quicker. A deep cascade is mostly a delay, and a short response.
+
+    One with gain peaks stays as it is: rounding errors the size of its peaks would bury its troughs.
+    """
+    if not design.section or design.peak_gain_db > _SAFE_PEAK_DB:
+        return design
+    points = 2 << design.memory.bit_length()
+
+    def spectrum(terms: Terms) -> NDArray[np.complex128]:
+        delays, values = np.reshape(terms, (-1, 2)).T
+        return np.fft.rfft(np.bincount(delays.astype(int), values, points), points)
+
+    section = math.prod(spectrum(forward) / (1 - spectrum(feedback)) for forward, feedback in design.section)
+    response = np.fft.irfft(section**sections)
+    first, last = points - 1 - _length(response[::-1], _LEFT_OUT), _length(response, _LEFT_OUT)
+    if last - first > _TAPS_A_TERM * sections * sum(len(terms) for stage in design.section for terms in stage):
+        return design
+    return replace(design, taps=response[first : last + 1], taps_delay=first, section=[])

@@ -13,14 +13,18 @@ from .ring import Delay, Ring, delay_block, read_block, write_block
 from .ring_out import RingOut, add_ringing, remember
 from .safety_limiter import SafetyLimiter, run_safety_limiter
 from .smoother import Smoother, aim, jump, restart, slope, step
+from .state_variable import COEFFICIENTS, INTEGRATORS, SCRATCH, in_lanes, run_filters, set_coefficients
 from .step_graph import StepGraph
 from .warped import WARPED_KERNELS, Warped
 from .warped_fir import WARPED_FIR_KERNELS, TapDesign, WarpedFir
 
 __all__ = [
+    "COEFFICIENTS",
+    "INTEGRATORS",
     "LEAST_GAIN_DB",
     "MOST_GAIN_DB",
     "MULTIRATE_KERNELS",
+    "SCRATCH",
     "WARPED_FIR_KERNELS",
     "WARPED_KERNELS",
     "AllpassChain",
@@ -48,6 +52,7 @@ __all__ = [
     "aim",
     "delay_block",
     "end_block",
+    "in_lanes",
     "jump",
     "k_weighting",
     "match_loudness",
@@ -55,7 +60,9 @@ __all__ = [
     "read_block",
     "remember",
     "restart",
+    "run_filters",
     "run_safety_limiter",
+    "set_coefficients",
     "slope",
     "step",
     "sum_head",

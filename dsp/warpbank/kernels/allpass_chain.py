@@ -23,6 +23,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._jit import (
+    BLOCK,
     LANES,
     PHASES,
     Floats1,
@@ -33,6 +34,7 @@ from .._jit import (
     Struct,
     Vector,
     aligned,
+    flat_floats,
     helper,
     inline,
     load,
@@ -49,24 +51,29 @@ from .._jit import (
 )
 
 _A1, _A2 = range(2)  # the columns of `pole_pairs`
+_ONE_POLE, _ONE_PAIR, _ANY_POLES = range(3)
 
 
 class TapDelays(Struct):
-    """A delay for each tap, as single mapping needs for warps above first order."""
+    """A delay for each tap, as single mapping needs for warps above first order.
+
+    Where only every stride-th frame is wanted, or given, the lines hold only those.
+    """
 
     delays: Ints1
-    lines: Floats3  # [channel, tap, time modulo a power of two]
+    lines: Floats3  # [channel, tap, time / stride modulo a power of two]
 
-    def __init__(self, delays: NDArray[np.int64], channels: int) -> None:
+    def __init__(self, delays: NDArray[np.int64], channels: int, stride: int) -> None:
         self.delays = delays if delays.any() else delays[:0]
         length = 1 << int(delays.max() + LANES * PHASES).bit_length()
-        self.lines = zeros(channels, self.delays.size, length)
+        self.lines = zeros(channels, self.delays.size, length // stride)
 
 
 class AllpassChain(Struct):
     count: int  # taps: one more than sections
     lanes: int  # lanes that a tile fills
     stride: int  # of the phases whose taps are wanted, or given: 1, 2 or 4
+    swept_stride: int  # of those that the sections give, or take: tap delays move taps between phases
     real_poles: Floats1
     pole_pairs: Floats2  # [pair, (a1, a2)] of the denominator 1 + a1/z + a2/z²
     memory: Floats3  # [channel, section, value]
@@ -80,15 +87,17 @@ class AllpassChain(Struct):
         delays: NDArray[np.int64],
         channels: int,
         tile: int,
+        stride: int,
     ) -> None:
         self.count = delays.size
-        self.lanes, self.stride = tile // PHASES, 1
+        self.lanes, self.stride = tile // PHASES, stride
+        self.swept_stride = 1 if delays.any() else stride
         self.real_poles = aligned(real_poles)
         self.pole_pairs = aligned(np.reshape(pole_pairs, (-1, 2)))
         order = len(real_poles) + 2 * len(pole_pairs)
         self.memory = zeros(channels, self.count + LANES, order)
         self.handed_on = zeros(self.count + LANES, order, LANES)
-        self.tap_delays = TapDelays(delays, channels)
+        self.tap_delays = TapDelays(delays, channels, stride)
 
 
 def new_taps(count: int) -> NDArray[np.float32]:
@@ -144,14 +153,21 @@ def _first_order_ahead(x: Phases, w: Vector, a: Vector) -> tuple[Phases, Vector]
 
 
 @inline
+def _two_terms(start: Vector, a: Vector, x: Vector, b: Vector, y: Vector) -> Vector:
+    """start + a·x + b·y, with y needed last."""
+    return multiply_add(b, y, multiply_add(a, x, start))
+
+
+@inline
 def _second_order(x: Phases, older: Vector, w: Vector, a1: Vector, a2: Vector) -> tuple[Phases, Vector, Vector]:
     """(a2 + a1/z + 1/z²) / (1 + a1/z + a2/z²) in direct form II."""
-    w0 = x[0] - a2 * older - a1 * w
-    w1 = x[1] - a2 * w - a1 * w0
-    w2 = x[2] - a2 * w0 - a1 * w1
-    w3 = x[3] - a2 * w1 - a1 * w2
-    y = (older + a1 * w + a2 * w0, w + a1 * w0 + a2 * w1, w0 + a1 * w1 + a2 * w2, w1 + a1 * w2 + a2 * w3)
-    return y, w2, w3
+    minus_a1, minus_a2 = 0.0 - a1, 0.0 - a2
+    w0 = _two_terms(x[0], minus_a2, older, minus_a1, w)
+    w1 = _two_terms(x[1], minus_a2, w, minus_a1, w0)
+    w2 = _two_terms(x[2], minus_a2, w0, minus_a1, w1)
+    w3 = _two_terms(x[3], minus_a2, w1, minus_a1, w2)
+    y0, y1 = _two_terms(older, a1, w, a2, w0), _two_terms(w, a1, w0, a2, w1)
+    return (y0, y1, _two_terms(w0, a1, w1, a2, w2), _two_terms(w1, a1, w2, a2, w3)), w2, w3
 
 
 @helper
@@ -171,19 +187,41 @@ def _any_order(chain: AllpassChain, channel: int, step: int, x: Phases) -> Phase
     return x
 
 
-@helper
+@inline
 def _sweep(chain: AllpassChain, channel: int, taps: Floats3, tile: Floats1, summing: bool, complete: bool) -> None:
-    """Analysis reads `tile` and fills `taps`. Its transpose (`summing`) reads `taps` and fills `tile`."""
+    """Analysis reads `tile` and fills `taps`. Its transpose (`summing`) reads `taps` and fills `tile`.
+
+    Each kind of section gets a loop of its own. With one pole or one pair, the memory stays in registers.
+    """
+    if chain.memory.shape[2] == 1:
+        _sweep_with(_ONE_POLE, chain, channel, taps, tile, summing)
+    elif chain.memory.shape[2] == 2 * len(chain.pole_pairs) == 2:
+        _sweep_with(_ONE_PAIR, chain, channel, taps, tile, summing)
+    else:
+        _sweep_with(_ANY_POLES, chain, channel, taps, tile, summing)
+    if complete:
+        _keep_memory(chain, channel)
+
+
+@inline
+def _sweep_with(kind: int, chain: AllpassChain, channel: int, taps: Floats3, tile: Floats1, summing: bool) -> None:
     memory, handed_on, taps = chain.memory[channel], chain.handed_on, rows_of(taps, PHASES)
-    order, last, stride = memory.shape[1], chain.count - 1, chain.stride
-    pole = splat(chain.real_poles[0] if order == 1 else np.float32(0))
-    w = splat(0.0)
+    last, stride = chain.count - 1, chain.swept_stride
+    a1 = a2 = older = w = splat(0.0)
+    if kind == _ONE_POLE:
+        a1 = splat(chain.real_poles[0])
+    elif kind == _ONE_PAIR:
+        a1, a2 = splat(chain.pole_pairs[0, _A1]), splat(chain.pole_pairs[0, _A2])
     x = (w, w, w, w)
     ends = load_phases(tile, 0)
     for step in range(steps_of(chain)):
-        if order == 1:  # the memory stays in a register: this loop is bound by its latency
-            x, w = _first_order(x, shift_in(w, memory[step, 0]), pole)
+        if kind == _ONE_POLE:  # bound by its latency: a shuffle and four multiply-adds
+            x, w = _first_order(x, shift_in(w, memory[step, 0]), a1)
             store(handed_on, step + 1, w)
+        elif kind == _ONE_PAIR:
+            x, older, w = _second_order(x, shift_in(older, memory[step, 0]), shift_in(w, memory[step, 1]), a1, a2)
+            store(handed_on, (step + 1, 0), older)
+            store(handed_on, (step + 1, 1), w)
         else:
             x = _any_order(chain, channel, step, x)
         if summing:
@@ -206,8 +244,6 @@ def _sweep(chain: AllpassChain, channel: int, taps: Floats3, tile: Floats1, summ
                 store(taps, (step, 3), x[3])
     if summing:
         store_phases(tile, 0, ends)
-    if complete:
-        _keep_memory(chain, channel)
 
 
 @helper
@@ -231,31 +267,37 @@ def _take_lanes(x: Phases, source: Phases, lane: int) -> Phases:
 
 
 @helper
-def delay_taps(chain: AllpassChain, channel: int, taps: Floats3, clock: int) -> None:
-    """Delay each of the skewed taps in place."""
-    delays, lines = chain.tap_delays.delays, chain.tap_delays.lines
-    mask = lines.shape[2] - 1
+def delay_taps(chain: AllpassChain, channel: int, taps: Floats3, clock: int, summing: bool) -> None:
+    """Delay each of the skewed taps in place: from the phases of the stride if `summing`, or else to them."""
+    delays, lines, stride, lanes = chain.tap_delays.delays, chain.tap_delays.lines, chain.stride, chain.lanes
+    cells, mask, shift = flat_floats(taps), lines.shape[2] - 1, stride >> 1
+    pace = PHASES >> shift  # from lane to lane, in a line
     for tap in range(delays.size):
         line, delay = lines[channel, tap], delays[tap]
-        for lane in range(chain.lanes):
-            for phase in range(PHASES):
-                time = clock + PHASES * lane + phase
-                where = np.uint64(tap + lane), np.uint64(phase), np.uint64(lane)
-                line[np.uint64(time & mask)] = taps[where]
-                taps[where] = line[np.uint64((time - delay) & mask)]
+        source, target = (0, delay & (stride - 1)) if summing else (-delay & (stride - 1), 0)
+        for skipped in range(0, PHASES, stride):
+            at, time = tap * BLOCK + (source + skipped) * LANES, ((clock + skipped) >> shift) & mask  # cannot wrap
+            for lane in range(lanes):
+                line[np.uint64(time + lane * pace)] = cells[np.uint64(at + lane * (BLOCK + 1))]
+            for lane in range(lanes if summing and target else 0):
+                cells[np.uint64(at + lane * (BLOCK + 1))] = 0.0
+        for skipped in range(0, PHASES, stride):
+            at, time = tap * BLOCK + (target + skipped) * LANES, (clock + target + skipped - delay) >> shift
+            for lane in range(lanes):
+                cells[np.uint64(at + lane * (BLOCK + 1))] = line[np.uint64((time + lane * pace) & mask)]
 
 
 @helper
 def fill_taps(chain: AllpassChain, channel: int, tile: Floats1, taps: Floats3, clock: int, complete: bool) -> None:
     """taps[n] = tile · A^n, each then delayed. `clock` is the time of the tile's first frame."""
     _sweep(chain, channel, taps, tile, False, complete)
-    delay_taps(chain, channel, taps, clock)
+    delay_taps(chain, channel, taps, clock, False)
 
 
 @helper
 def sum_taps(chain: AllpassChain, channel: int, taps: Floats3, tile: Floats1, clock: int, complete: bool) -> None:
     """tile = sum of delayed taps[n] · A^(count-1-n), by Horner's rule. Lanes with no tap must be zero."""
-    delay_taps(chain, channel, taps, clock)
+    delay_taps(chain, channel, taps, clock, True)
     _sweep(chain, channel, taps, tile, True, complete)
 
 
@@ -275,30 +317,20 @@ def weighted_sum(chain: AllpassChain, taps: Floats3, weights: Floats1) -> Phases
 
 
 @inline
-def fill_and_weigh(
-    chain: AllpassChain,
-    channel: int,
-    tile: Floats1,
-    taps: Floats3,
-    weights: tuple[Floats1, Floats1],
-    both: bool,
-    complete: bool,
-) -> tuple[Phases, Phases]:
-    """`fill_taps` and a `weighted_sum` or two in one pass, for first-order chains. Keeps only the taps' last phase."""
+def fill_taps_ahead(chain: AllpassChain, channel: int, tile: Floats1, taps: Floats3, complete: bool) -> None:
+    """`fill_taps` for a chain of one pole, with `_first_order_ahead`."""
     memory = view(chain.memory, channel, (steps_of(chain),))
     taps, handed_on = rows_of(taps, PHASES), rows_of(chain.handed_on, 1)
-    count, pole, w = chain.count, splat(chain.real_poles[0]), splat(0.0)
-    x = first = second = (w, w, w, w)
-    starts = load_phases(tile, 0)
+    pole, w = splat(chain.real_poles[0]), splat(0.0)
+    x, starts = (w, w, w, w), load_phases(tile, 0)
     for step in range(steps_of(chain)):
         x, w = _first_order_ahead(x, shift_in(w, memory[step]), pole)
         store(handed_on, step + 1, w)
         if step < LANES:
             x = _take_lanes(x, starts, step)
-        store(taps, (step, PHASES - 1), x[3])
-        first = _add_weighted(first, weights_at(weights[0], count, step), x)
-        if both:
-            second = _add_weighted(second, weights_at(weights[1], count, step), x)
+        store(taps, (step, 0), x[0])
+        store(taps, (step, 1), x[1])
+        store(taps, (step, 2), x[2])
+        store(taps, (step, 3), x[3])
     if complete:
         _keep_memory(chain, channel)
-    return first, second

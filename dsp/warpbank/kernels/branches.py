@@ -32,7 +32,7 @@ def run_branches(branches: Branches, channel: int, taps: Floats3, tile: Floats1,
     """tile = the sum of the skewed taps, each delayed and compensated."""
     delays, branch = branches.delays, branches.branch
     frames, carried = PHASES * delays.lanes, np.float32(branches.is_chained)
-    delay_taps(delays, channel, taps, clock)
+    delay_taps(delays, channel, taps, clock, True)
     for i in range(BLOCK):
         tile[i] = 0.0
     for tap in range(delays.count - 1, -1, -1):

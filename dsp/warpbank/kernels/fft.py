@@ -11,6 +11,7 @@ import numpy as np
 
 from .._jit import (
     LANES,
+    PART_LANES,
     Floats2,
     Floats3,
     Ints1,
@@ -21,8 +22,8 @@ from .._jit import (
     helper,
     inline,
     load,
+    load_part,
     rows_of,
-    splat,
     store,
     zeros,
 )
@@ -61,8 +62,22 @@ def put(rows: Floats3, index: int, real: Vector, imaginary: Vector) -> None:
 
 
 @inline
+def _get(rows: Floats3, index: int, lane: int) -> Pair:
+    """Some lanes of a row: a butterfly of whole vectors would not fit AVX2's registers."""
+    rows = rows_of(rows, 2)
+    return load_part(rows, (index, 0, lane)), load_part(rows, (index, 1, lane))
+
+
+@inline
+def _put(rows: Floats3, index: int, lane: int, real: Vector, imaginary: Vector) -> None:
+    rows = rows_of(rows, 2)
+    store(rows, (index, 0, lane), real)
+    store(rows, (index, 1, lane), imaginary)
+
+
+@inline
 def _root(roots: Floats2, k: int) -> Pair:
-    return splat(roots[np.uint64(k), 0]), splat(roots[np.uint64(k), 1])
+    return roots[np.uint64(k), 0], roots[np.uint64(k), 1]
 
 
 @inline
@@ -71,14 +86,15 @@ def _times(a: Pair, b: Pair) -> Pair:
 
 
 @inline
-def _butterfly(work: Floats3, at: int, span: int, a: Pair, b: Pair, c: Pair, d: Pair) -> None:
-    """A DFT of the four values (a, c, b, d)."""
+def _butterfly(work: Floats3, at: int, span: int, lane: int, b: Pair, c: Pair, d: Pair) -> None:
+    """A DFT of the four values (a, c, b, d), where a is at `at`."""
+    a = _get(work, at, lane)
     sr, si, tr, ti = a[0] + b[0], a[1] + b[1], a[0] - b[0], a[1] - b[1]
     ur, ui, vr, vi = c[0] + d[0], c[1] + d[1], c[0] - d[0], c[1] - d[1]
-    put(work, at, sr + ur, si + ui)
-    put(work, at + span, tr + vi, ti - vr)
-    put(work, at + 2 * span, sr - ur, si - ui)
-    put(work, at + 3 * span, tr - vi, ti + vr)
+    _put(work, at, lane, sr + ur, si + ui)
+    _put(work, at + span, lane, tr + vi, ti - vr)
+    _put(work, at + 2 * span, lane, sr - ur, si - ui)
+    _put(work, at + 3 * span, lane, tr - vi, ti + vr)
 
 
 @helper
@@ -86,17 +102,19 @@ def _transform(fft: Fft) -> None:
     """The complex DFT of `work`, from scrambled to natural order."""
     work, roots, count = fft.work, fft.roots, fft.size // 2
     for at in range(0, count, 4):
-        _butterfly(work, at, 1, get(work, at), get(work, at + 1), get(work, at + 2), get(work, at + 3))
+        for lane in range(0, LANES, PART_LANES):
+            _butterfly(work, at, 1, lane, _get(work, at + 1, lane), _get(work, at + 2, lane), _get(work, at + 3, lane))
     span, turn = 4, count // 8  # turn = size / (4·span)
     while 4 * span <= count:
         for k in range(span):
             w1, w2, w3 = _root(roots, k * turn), _root(roots, 2 * k * turn), _root(roots, 3 * k * turn)
             at = k
             while at < count:
-                b = _times(get(work, at + span), w2)
-                c = _times(get(work, at + 2 * span), w1)
-                d = _times(get(work, at + 3 * span), w3)
-                _butterfly(work, at, span, get(work, at), b, c, d)
+                for lane in range(0, LANES, PART_LANES):
+                    b = _times(_get(work, at + span, lane), w2)
+                    c = _times(_get(work, at + 2 * span, lane), w1)
+                    d = _times(_get(work, at + 3 * span, lane), w3)
+                    _butterfly(work, at, span, lane, b, c, d)
                 at += 4 * span
         span, turn = span * 4, turn >> 2
     if span < count:

@@ -7,8 +7,6 @@ of N + 1 taps. With equal gains the sum is A(z)^N · x(z), which the compensator
 post-filter structure of Parfieniuk and Petrovsky.
 """
 
-import math
-
 import numpy as np
 from numba import types
 from numpy.typing import NDArray
@@ -17,29 +15,35 @@ from .._jit import (
     BLOCK,
     LANES,
     PHASES,
-    Complexes2,
+    Complexes1,
     Floats1,
     Floats2,
     Floats3,
     Floats4,
     Struct,
+    Vector,
     aligned,
     call,
     entry_point,
+    flat_floats,
     helper,
     inline,
     kernel,
     lane_numbers,
     load,
+    load_eight,
+    load_pair,
+    load_phases,
     rows_of,
     splat,
     store,
+    store_phases,
     zeros,
 )
 from .allpass_chain import AllpassChain, fill_taps, skewed, steps_of, sum_taps, weights_at
 from .band_data import BandData, BankKernels
 from .branches import Branches, run_branches
-from .fft import get, inverse, output, put
+from .fft import Pair, get, inverse, output, put
 from .front_end import FrontEnd, fill_tile, finish_tile, is_complete, listen, transform_taps
 
 
@@ -53,7 +57,9 @@ class Warped(Struct):
     stride: int  # frames fall only on every stride-th phase
     is_frame: Floats3  # [clock modulo hop, phase, lane]: 1 or 0
     spectra: Floats4  # [channel · phases + phase / stride, band, 2, lane]
-    unskew: Complexes2  # [band, lane]
+    unskew: Floats3  # [band, (cos, sin), lane]: turns each lane back, and calibrates the band
+    reskew: Floats3
+    line: Complexes1  # a band at every stride-th frame of the tile
     tile: Floats1  # of the output
 
     def __init__(
@@ -70,15 +76,15 @@ class Warped(Struct):
             arguments = types.int64, types.float32[:, :, ::1], types.float32[::1], types.int64, types.boolean
             self.branches, self.branches_entry = branches, entry_point(run_branches, Branches.numba_type, *arguments)
         synthesis.handed_on = front.chain.handed_on  # scratch: one is kinder to the cache
-        self.stride = math.gcd(hop, PHASES)
-        if branches is None and not front.chain.tap_delays.delays.size:  # those move taps between phases
-            front.chain.stride = synthesis.stride = self.stride
+        self.stride = synthesis.stride
         times = np.arange(BLOCK).reshape(LANES, PHASES).T
         self.is_frame = aligned(((np.arange(hop)[:, None, None] + times) % hop == 0) & (times < front.tile))
         bands = front.amplitude_scales.size
         self.spectra = zeros(len(front.inputs) * PHASES // self.stride, bands, 2, LANES)
-        turns = np.outer(np.arange(bands), np.arange(LANES)) / front.fft.size
-        self.unskew = aligned(np.exp(2j * np.pi * turns) * front.amplitude_scales[:, None], np.complex64)
+        angles = 2 * np.pi * np.outer(np.arange(bands), np.arange(LANES)) / front.fft.size
+        turns, scales = np.stack([np.cos(angles), np.sin(angles)], axis=1), front.amplitude_scales[:, None, None]
+        self.unskew, self.reskew = aligned(turns * scales), aligned(turns / scales)
+        self.line = zeros(BLOCK, dtype=np.complex64)
 
 
 @helper
@@ -121,38 +127,67 @@ def _subband_frames(bank: Warped) -> tuple[int, int, int]:
     return offset, (front.first - offset + hop - 1) // hop, (front.end - offset + hop - 1) // hop
 
 
+@inline
+def _unskewed(bank: Warped, row: int, band: int) -> Pair:
+    """The band's analytic signal, calibrated: the conjugate of its spectrum, with each lane turned back."""
+    (real, imaginary), (cos, sin) = get(bank.spectra[row], band), get(bank.unskew, band)
+    return real * cos - imaginary * sin, 0.0 - (real * sin + imaginary * cos)
+
+
+@inline
+def _put_skewed(bank: Warped, row: int, band: int, real: Vector, imaginary: Vector) -> None:
+    """Undoes `_unskewed`. The first and the last band are real."""
+    cos, sin = get(bank.reskew, band)
+    if band == 0 or band == len(bank.reskew) - 1:
+        imaginary = splat(0.0)
+    put(bank.spectra[row], band, real * cos - imaginary * sin, 0.0 - (real * sin + imaginary * cos))
+
+
 @kernel
 def _give_subbands(bank: Warped, data: BandData) -> None:
-    """Plugins see each frame once, as an analytic signal."""
-    samples, unskew, (offset, old, count) = data.samples, bank.unskew, _subband_frames(bank)
-    channels, bands = samples.shape[0], samples.shape[1]
-    for band in range(bands):
+    """Plugins see each frame once. What they made of the tile's earlier frames stays."""
+    samples, (offset, old, count) = data.samples, _subband_frames(bank)
+    is_whole = old == 0 and bank.hop == bank.stride
+    for band in range(samples.shape[1]):
         data.firsts[band], data.counts[band] = old, count - old
-    for channel in range(channels):
-        for frame in range(old, count):
-            lane, phase = divmod(offset + frame * bank.hop, PHASES)
-            spectrum, row, column = (bank.spectra[_row(bank, channel, phase)], np.uint64(lane), np.uint64(frame))
-            for band in range(bands):
-                value = np.complex64(complex(spectrum[band, 0, row], spectrum[band, 1, row]))
-                samples[channel, band, column] = (value * unskew[band, row]).conjugate()
+    for channel in range(len(samples)):
+        row = _row(bank, channel, 0)
+        for band in range(samples.shape[1]):
+            line = flat_floats(samples[channel, band] if is_whole else bank.line)
+            if bank.stride == 4:
+                store_phases(line, 0, _unskewed(bank, row, band))
+            elif bank.stride == 2:
+                store_phases(line, 0, _unskewed(bank, row, band) + _unskewed(bank, row + 1, band))
+            else:
+                early = _unskewed(bank, row, band) + _unskewed(bank, row + 1, band)
+                store_phases(line, 0, early + _unskewed(bank, row + 2, band) + _unskewed(bank, row + 3, band))
+            for frame in range(count if is_whole else old, count):
+                samples[channel, band, frame] = bank.line[(offset + frame * bank.hop) >> (bank.stride >> 1)]
 
 
 @kernel
 def _take_subbands(bank: Warped, data: BandData) -> None:
-    """A tile that runs again reuses what the plugins made of its earlier frames."""
-    samples, unskew, (offset, _, count) = data.samples, bank.unskew, _subband_frames(bank)
-    channels, bands, scales = samples.shape[0], samples.shape[1], bank.front.amplitude_scales
-    for channel in range(channels):
-        for frame in range(count):
-            lane, phase = divmod(offset + frame * bank.hop, PHASES)
-            spectrum, row, column = (bank.spectra[_row(bank, channel, phase)], np.uint64(lane), np.uint64(frame))
-            for band in range(bands):
-                value = samples[channel, band, column]
-                if band == 0 or band == bands - 1:
-                    value = np.complex64(value.real)
-                value = value * unskew[band, row]
-                undo = np.float32(1) / (scales[band] * scales[band])
-                spectrum[band, 0, row], spectrum[band, 1, row] = value.real * undo, -value.imag * undo
+    samples, (offset, _, count) = data.samples, _subband_frames(bank)
+    is_whole = bank.hop == bank.stride
+    for channel in range(len(samples)):
+        row = _row(bank, channel, 0)
+        for band in range(samples.shape[1]):
+            for frame in range(0 if is_whole else count):
+                bank.line[(offset + frame * bank.hop) >> (bank.stride >> 1)] = samples[channel, band, frame]
+            line = flat_floats(samples[channel, band] if is_whole else bank.line)
+            if bank.stride == 4:
+                real, imaginary = load_pair(line, 0)
+                _put_skewed(bank, row, band, real, imaginary)
+            elif bank.stride == 2:
+                four = load_phases(line, 0)
+                _put_skewed(bank, row, band, four[0], four[1])
+                _put_skewed(bank, row + 1, band, four[2], four[3])
+            else:
+                eight = load_eight(line, 0)
+                _put_skewed(bank, row, band, eight[0], eight[1])
+                _put_skewed(bank, row + 1, band, eight[2], eight[3])
+                _put_skewed(bank, row + 2, band, eight[4], eight[5])
+                _put_skewed(bank, row + 3, band, eight[6], eight[7])
 
 
 @helper
@@ -160,7 +195,7 @@ def _spectra_to_taps(bank: Warped, channel: int) -> None:
     front = bank.front
     fft, taps, window, count = front.fft, rows_of(front.taps, PHASES), bank.window, bank.synthesis.count
     work, size, steps = fft.work, fft.size, steps_of(bank.synthesis)
-    for phase in range(0, PHASES, bank.synthesis.stride):
+    for phase in range(0, PHASES, 1 if bank.branches_entry else bank.synthesis.swept_stride):
         if phase & (bank.stride - 1):
             for step in range(steps):
                 store(taps, (step, phase), splat(0.0))

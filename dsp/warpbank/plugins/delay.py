@@ -38,9 +38,10 @@ class Delay(SignalPlugin):
             return
         position = self.positions[channel, band]
         feedback, mix = np.float32(self.feedback[band]), np.float32(self.mix[band])
-        for i in range(samples.size):
-            echo = line[position]
-            line[position] = samples[i] + feedback * echo
-            samples[i] += mix * (echo - samples[i])
-            position = position + 1 if position + 1 < line.size else 0
+        while samples.size:  # in runs that end with the line, as plain floats, which the compiler makes vectors of
+            count = min(samples.size, line.size - position)
+            sound, echoes = samples[:count].view(np.float32), line[position : position + count].view(np.float32)
+            for i in range(sound.size):
+                sound[i], echoes[i] = sound[i] + mix * (echoes[i] - sound[i]), sound[i] + feedback * echoes[i]
+            samples, position = samples[count:], (position + count) % line.size
         self.positions[channel, band] = position

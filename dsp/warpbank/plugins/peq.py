@@ -14,17 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import Param, WarpbankError, checked_settings, is_list
-from . import (
-    Choice,
-    InsertPlugin,
-    Number,
-    State,
-)
+from ..kernels import COEFFICIENTS, INTEGRATORS, SCRATCH, in_lanes, run_filters, set_coefficients
+from . import Choice, InsertPlugin, Number, State
 from ._arrays import Doubles, Floats
 
 _MOST_FILTERS = 128
-_G, _K, _INPUT_SHARE, _BAND_SHARE, _LOW_SHARE = range(5)  # the columns of `sections`
-_BAND, _LOW = range(2)  # a section's integrators
 _TYPES = ("peak", "low-shelf", "high-shelf", "low-pass", "high-pass", "band-pass", "notch", "all-pass")
 
 
@@ -92,7 +86,9 @@ class Peq(InsertPlugin):
 
     preamp_db = Number(0, -120, 40, "dB", help="Gain before the filters")
     filters = Filters([], help="The filters, in order")
-    integrators = State(shape=lambda self: (self.channel_count, len(self.sections), 2))
+    integrators = State(shape=lambda self: (self.channel_count, len(self.rows), INTEGRATORS))
+    coefficients = State(shape=lambda self: (len(self.rows), COEFFICIENTS))
+    scratch = State(shape=lambda _: (SCRATCH,))
 
     def prepare(self) -> None:
         kept = [settings for settings in self.filters if settings["hz"] < self.sample_rate / 2]
@@ -101,33 +97,22 @@ class Peq(InsertPlugin):
         if above:
             effect = f"a gain of {20 * math.log10(self.gain_from_above):+.1f} dB" if self.gain_from_above else "silence"
             self.notice(f"filters from the Nyquist frequency, {self.sample_rate / 2:g} Hz, upwards leave only {effect}")
-        self.sections = np.reshape([_section(settings, self.sample_rate) for settings in kept], (-1, 5)).astype(float)
+        self._sections = np.reshape([_section(settings, self.sample_rate) for settings in kept], (-1, 5)).astype(float)
+        self.rows = in_lanes(self._sections)
         # Only filters of the same types move smoothly into each other: between others lie shapes with more gain.
         self.types = np.array([_TYPES.index(settings["type"]) for settings in kept], int)
-        g, k = self.sections[:, _G], self.sections[:, _K]
+        g, k = self._sections.T[:2]
         self.memory_s = float((12 * (1 + g * g) / (g * np.minimum(k, 2 / k))).max(initial=0)) / self.sample_rate
 
     def response(self, hz: Doubles) -> NDArray[np.complex128]:
-        g, k, input_share, band_share, low_share = self.sections.T[:, :, None]
+        g, k, input_share, band_share, low_share = self._sections.T[:, :, None]
         s = 1j * np.tan(np.pi * hz / self.sample_rate) / g
         gains = input_share + (band_share * s + low_share) / (s * s + k * s + 1)
         total: NDArray[np.complex128] = self.gain_from_above * 10 ** (self.preamp_db / 20) * gains.prod(axis=0)
         return total
 
     def process(self, samples: Floats) -> None:
-        sections, integrators = self.sections, self.integrators
-        preamp = self.gain_from_above * 10 ** (self.preamp_db / 20)
+        set_coefficients(self.rows, self.coefficients)
+        gain = self.gain_from_above * 10 ** (self.preamp_db / 20)
         for channel in range(self.channel_count):
-            for frame in range(samples.shape[1]):
-                x = preamp * samples[channel, frame]
-                for i in range(len(sections)):
-                    g, k = sections[i, _G], sections[i, _K]
-                    old_band, old_low = integrators[channel, i, _BAND], integrators[channel, i, _LOW]
-                    band = (old_band + g * (x - old_low)) * (1 / (1 + g * (g + k)))
-                    low = old_low + g * band
-                    integrators[channel, i, _BAND], integrators[channel, i, _LOW] = (
-                        2 * band - old_band,
-                        2 * low - old_low,
-                    )
-                    x = sections[i, _INPUT_SHARE] * x + sections[i, _BAND_SHARE] * band + sections[i, _LOW_SHARE] * low
-                samples[channel, frame] = x
+            run_filters(self.coefficients, self.integrators[channel], gain, samples[channel], self.scratch)
