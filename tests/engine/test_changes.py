@@ -29,10 +29,10 @@ DRAGS = {
     "warp": ("bank.warp", np.linspace(0.8, -0.6, 45)),
     "wild warp": ("bank.warp", np.random.default_rng(0).uniform(-0.95, 0.95, 45)),
     "depth": ("bank.depth", np.linspace(12, 0, 45)),
-    "size": ("bank.size", [8, 512, 256, 64] * 6),
+    "size": ("bank.size", [8, 512, 64, 256] * 6),
     "compensation": ("bank.compensation", ["cascade", "none", "allpass", "matched"] * 6),
     "kind": ("bank", [LINEAR, ORDER_2, MINIMUM, WARPED] * 6),
-    "gain": ("plugins.1.gain_db", [-20, 0] * 12),
+    "gain": ("plugins.1.gain_db", [-40, 0] * 12),
     "curve": ("plugins.0.points", [[[500, 0], [1000, -18], [2000, 0]], []] * 12),
     "enabled": ("plugins.1.enabled", [False, True] * 12),
     "order": ("plugins", [[GAIN, EQ], [], [EQ], [EQ, GAIN]] * 6),
@@ -53,12 +53,15 @@ def dragged(bank, path, values, period=RATE // 30):
 @pytest.mark.parametrize("drag", DRAGS)
 def test_a_drag_makes_no_click(bank, drag):
     y = dragged(bank, *DRAGS[drag])
-    assert click_db(y, np.abs(y).max()) <= -70
+    # Gains run in straight lines from one millisecond to the next. With minimum phase no compensator follows to
+    # spread the corners, and a swing of 40 dB in 30 ms leaves them at -61 dB.
+    assert click_db(y, 0.25) <= (-60 if (drag, bank) == ("gain", MINIMUM) else -70)
     assert 0.2 < np.abs(y).max() < 0.52
 
 
 def test_the_click_measure_hears_a_hard_switch():
-    assert click_db(np.r_[tone(1000, 5012), 0.99 * tone(1000, 9000)[5012:]]) > -55
+    """A step of 1% is at -40 dB, and under a third of it lies above 5 kHz."""
+    assert click_db(np.r_[tone(1000, 5012), 0.99 * tone(1000, 9000)[5012:]]) > -52
 
 
 def test_the_newest_value_wins_within_50_ms():

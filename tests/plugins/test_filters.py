@@ -16,6 +16,7 @@ from tests.support.signals import (
     db,
     error_db,
     impulse_response,
+    in_blocks,
     noise,
     preset,
     response_db,
@@ -58,6 +59,21 @@ def test_peq_is_the_cookbook(type, hz, gain_db, width):
     band, x = {"type": type, "hz": hz, "gain_db": gain_db, **width}, noise(3000)
     y = warpbank.render(x, RATE, preset(MINIMUM, {"type": "peq", "preamp_db": -6, "filters": [band]}))
     assert error_db(y, 10 ** (-6 / 20) * signal.lfilter(*cookbook(**band), x.astype(float))) < -100
+
+
+@given(count=st.integers(0, 128), sizes=st.lists(st.integers(1, 130), min_size=1, max_size=4), seed=st.integers(0, 99))
+def test_any_number_of_filters_in_any_blocks(count, sizes, seed):
+    random, x = np.random.default_rng(seed), noise(700, 2)
+    drawn = zip(random.uniform(20, 20_000, count), random.uniform(-3, 3, count), strict=True)
+    bands = [
+        {"type": ("peak", "low-shelf", "all-pass")[int(hz) % 3], "hz": hz, "gain_db": g, "q": 2} for hz, g in drawn
+    ]
+    chain, wanted = preset(MINIMUM, {"type": "peq", "filters": bands}), x.astype(float)
+    for band in bands:
+        wanted = signal.lfilter(*cookbook(**band), wanted, axis=0)
+    y = in_blocks(warpbank.Processor(chain), x, sizes)
+    assert error_db(y, wanted) < -140
+    np.testing.assert_array_equal(y, warpbank.Processor(chain).process(x))
 
 
 def test_peq_is_precise_at_low_frequency_and_high_q():

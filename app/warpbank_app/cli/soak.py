@@ -42,6 +42,23 @@ def _dropouts(count: int, seconds: float) -> str:
     return f"{count} in {seconds:.0f} s ({60 * count / max(seconds, 1):.2f} a minute)"
 
 
+def _show_callbacks(found: Findings) -> None:
+    empty = {"an empty callback": found.empty_callbacks["all"]} if found.empty_callbacks else {}
+    rows = [
+        (
+            name,
+            *(f"{row[key]:.0f}" for key in ("callbacks", "over_half")),
+            *(f"{row[key]:.1%}" for key in ("median_share", "p9999_share")),
+            f"{row['longest_ms']:.2f} ms",
+        )
+        for name, row in (found.callbacks | empty).items()
+    ]
+    if rows:
+        show("")
+        show_table([("Processor time", "Callbacks", "Over half a block", "Median", "99.99% under", "Longest"), *rows])
+        show("")
+
+
 def _show(found: Findings) -> None:
     sizes, thirds = [mb for _, mb in found.memory_mb], found.memory_thirds_mb()
     trend = "median {:.0f} MB in the middle third, {:.0f} MB in the last".format(*thirds) if thirds else ""
@@ -60,6 +77,7 @@ def _show(found: Findings) -> None:
         "By chance": f"an equal callback would drop out this often in {found.dropouts_by_chance():.0%} of runs",
     }
     show_table((name, text or "not measured") for name, text in rows.items())
+    _show_callbacks(found)
     for line in [f"FAILED: {failure}" for failure in found.failures()] or ["Passed"]:
         show(line)
 

@@ -26,6 +26,8 @@ class Findings:
     overs: int = 0
     peak: float = 0.0
     longest_callback_ms: float = 0.0  # of processor time; 0 where that cannot be measured
+    callbacks: dict[str, dict[str, float]] = field(default_factory=dict)  # as `CallbackLog` sums them up
+    empty_callbacks: dict[str, dict[str, float]] = field(default_factory=dict)  # those after the changes
     dropouts: int = 0
     empty_seconds: float = 0.0
     empty_dropouts: int = 0

@@ -96,6 +96,7 @@ class _Soak:
                 yield
             self._findings.empty_seconds += time.monotonic() - began
             self._findings.empty_dropouts += live.xruns
+            self._findings.empty_callbacks = stream.log.summary()
 
     def _change(self) -> None:
         findings, session = self._findings, self._session
@@ -139,7 +140,8 @@ class _Soak:
             if self._session.transport.player is not player:
                 raise _BrokenOffError(f"playback stopped ({self._last_error})")
             output.check_samples()
-            findings.longest_callback_ms = player.watch.longest_ns / 1e6
+            findings.callbacks = player.log.summary()
+            findings.longest_callback_ms = findings.callbacks.get("all", {}).get("longest_ms", 0.0)
             findings.seconds, findings.dropouts = time.monotonic() - began, player.statistics()["xruns"] - before
             if findings.seconds >= 5 * len(findings.memory_mb):
                 findings.memory_mb.append((round(findings.seconds), round(process.memory_info().rss / 1e6, 1)))

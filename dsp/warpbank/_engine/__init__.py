@@ -6,9 +6,11 @@ from .processor import Audio, Processor, channels_of, checked_audio, render, run
 from .reloader import Reloader
 from .signal_flow import start_bank, start_delay
 from .signal_path import SignalPath, clean, deinterleave, interleave, lone_path, process
-from .slot import Slot, Stage, run_slot
+from .slot import CATCHING_UP, CROSSFADING, Slot, Stage, run_slot
 
 __all__ = [
+    "CATCHING_UP",
+    "CROSSFADING",
     "Audio",
     "Engine",
     "Plan",

@@ -62,6 +62,7 @@ class Engine:
         self._lock = threading.RLock()
         self._bad_samples_reported = 0
         self.most_load = math.inf  # the share of real time that a new bank or chain may take
+        self.activity = np.zeros(1, np.int64)
         self.path = SignalPath(self.new_slot(), self.channels)
         self.plan = make_plan(preset, self.sample_rate, self.channels, safe, period=period)
         self._replace_chain(self.plan)
@@ -69,7 +70,7 @@ class Engine:
 
     def new_slot(self) -> Slot:
         frames = min(round(_HISTORY_S * self.sample_rate), _HISTORY_SAMPLES // self.channels)
-        return Slot(self.channels, self.sample_rate, frames)
+        return Slot(self.channels, self.sample_rate, frames, self.activity)
 
     def apply(self, preset: Preset) -> None:
         """Move smoothly to another preset. If it cannot be built, nothing changes."""

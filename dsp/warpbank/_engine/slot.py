@@ -13,6 +13,7 @@ from numba import types
 from .._jit import (
     BLOCK,
     Floats2,
+    Ints1,
     Mailbox,
     Message,
     Struct,
@@ -29,6 +30,7 @@ from .._jit import (
 )
 from ..kernels import Ring, Smoother, read_block, restart, step, write_block
 
+CATCHING_UP, CROSSFADING = 1, 2  # flags in `Slot.activity`
 _FADE_S = 0.02
 _CATCH_UP_BLOCKS = 3  # for each block played, or one fewer for a heavy stage: bounds the extra load
 
@@ -61,8 +63,10 @@ class Slot(Struct):
     incoming: int
     fading: int  # whether the incoming stage is heard
     fade: Smoother  # its share
+    activity: Ints1  # one word, which an engine's slots share: what they have done since a reader cleared it
 
-    def __init__(self, channels: int, sample_rate: float, history_frames: int) -> None:
+    def __init__(self, channels: int, sample_rate: float, history_frames: int, activity: Ints1 | None = None) -> None:
+        self.activity = np.zeros(1, np.int64) if activity is None else activity
         self.history = Ring(channels, history_frames)
         self.mailbox = Mailbox()
         self.fade = Smoother(BLOCK * max(1, round(_FADE_S * sample_rate / BLOCK)), 0.0)
@@ -130,7 +134,8 @@ def _hand_over(slot: Slot, now: int) -> None:
         slot.active, slot.incoming = slot.incoming, 0
         return
     stage = at(Stage, slot.incoming)
-    _catch_up(slot, stage, _CATCH_UP_BLOCKS - stage.heavy)
+    if _catch_up(slot, stage, _CATCH_UP_BLOCKS - stage.heavy):
+        slot.activity[0] |= CATCHING_UP
     if stage.position == now and now >= stage.ready_at:
         slot.fading = 1
         restart(slot.fade, 0.0, 1.0, 0.0)
@@ -145,6 +150,7 @@ def run_slot(slot: Slot, block: Floats2, start: int, stop: int) -> None:
     if not slot.fading:
         run_stage(at(Stage, slot.active), block, start, stop)
         return
+    slot.activity[0] |= CROSSFADING
     incoming = at(Stage, slot.incoming)
     new = incoming.block
     copy(new, 0, block, 0, block.size)

@@ -1,4 +1,4 @@
-"""Processor time, measured on the audio thread. It tells a slow callback from a machine that wakes it late."""
+"""Processor time, measured on the audio thread."""
 
 import ctypes
 import time
@@ -7,7 +7,7 @@ import numpy as np
 
 from .compiler import helper
 from .foreign import call_c
-from .structs import Ints1, Shared, Struct, zeros
+from .structs import Ints1, Struct, zeros
 
 
 class Stopwatch(Struct):
@@ -17,7 +17,6 @@ class Stopwatch(Struct):
     clock: int
     timespec: Ints1
     timespec_address: int
-    longest_ns: Shared
 
     def __init__(self, wanted: bool) -> None:
         self.timespec = zeros(2, dtype=np.int64)

@@ -24,7 +24,7 @@ class BaseStream(abc.ABC):
 
     def __init__(self, live_engine: LiveEngine, setup: StreamSetup, timed: bool = True) -> None:
         self._live_engine, self._target = live_engine, Target(live_engine, setup.trial, timed)
-        self.watch = self._target.watch
+        self.log = self._target.log
         self.fault = ""  # why it has ended, if it knows
         self._load, self._busy_ns, self._load_at = 0.0, 0, time.monotonic()
 

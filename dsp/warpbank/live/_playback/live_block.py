@@ -17,13 +17,11 @@ from ..._jit import (
     zeros,
 )
 from ...kernels import (
-    Delay,
     Matcher,
     Ring,
     SafetyLimiter,
     Smoother,
     aim,
-    delay_block,
     jump,
     match_loudness,
     read_block,
@@ -120,11 +118,6 @@ class Live(Struct):
         self.source_fader.jump(False)
         self.settled.jump(False)
         self.settled_at = NEVER
-
-
-@kernel
-def run_delay(delay: Delay, block: Floats2, start: int, stop: int) -> None:
-    delay_block(delay, block, start, stop)
 
 
 @helper

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from ..._analysis import LoudnessMeter
 from ..._core import Notice, NoticeKind
-from ..._engine import Engine, Stage, process
+from ..._engine import Engine, process, start_delay
 from ..._jit import entry_point
 from ..._presets import Preset
-from ...kernels import Delay, jump
-from .live_block import NEVER, Live, run_delay, run_live
+from ...kernels import jump
+from .live_block import NEVER, Live, run_live
 
 _LEAST_QUIET_S = 2.0  # a plugin need not declare a gap before an echo
 _USUAL_PERIOD = 1024  # a sound server may ask for this much at once, in many calls, whatever the block
@@ -118,8 +118,8 @@ class LiveEngine:
                 self.live.matcher.restart(10 ** ((wet_lufs - dry_lufs) / 20))
 
     def _delay_dry(self) -> None:
-        latency, channels = self.engine.plan.latency, self.engine.channels
-        stage = Stage(run_delay, Delay(latency, channels), channels, latency)
+        latency = self.engine.plan.latency
+        stage = start_delay(latency, self.engine.channels)
         self.live.dry.rewind(stage)
         self.live.dry.prime(stage)
         self.live.dry.mailbox.post(stage)

@@ -124,7 +124,7 @@ class Player:
             raise DeviceLostError(fault)
         self._stream = open_stream(self.live_engine, self._setup, may_resample)
         self._connection.callback(self._stream.close)
-        self.watch, self._is_connected = self._stream.watch, True
+        self.log, self._is_connected = self._stream.log, True
         if endpoints:
             self._server_watch = ServerWatch(endpoints, self._stream.cut_off)
             self._connection.callback(self._server_watch.close)
