@@ -18,8 +18,15 @@ def _tools():
     require("applyplugin")
 
 
+def eventually(condition, limit_s=60):
+    end = time.monotonic() + limit_s
+    while not condition():
+        assert time.monotonic() < end, "it never came true"
+        time.sleep(0.01)
+
+
 class Witness:
-    """The globals of witness.c."""
+    """The globals of a plugin that was built for the tests."""
 
     def __init__(self, file):
         self.file, self._library = file, ctypes.CDLL(str(file))

@@ -8,7 +8,10 @@ import soundfile
 
 import warpbank
 from tests.support.signals import MINIMUM, RATE, error_db, preset
+from warpbank._host.native import main_thread
 from warpbank._host.native.catalog import locate
+from warpbank._host.native.formats import opened
+from warpbank._host.native.interface import Recipe
 
 HERE = Path(__file__).parent
 WITNESS = {"type": "clap", "id": "test.witness"}
@@ -16,6 +19,10 @@ WITNESS = {"type": "clap", "id": "test.witness"}
 
 def ladspa(id, params=None, **settings):
     return {"type": "ladspa", "id": id, "params": params or {}, **settings}
+
+
+def lv2(id, params=None, **settings):
+    return {"type": "lv2", "id": id, "params": params or {}, **settings}
 
 
 def zam(name, params=None, **settings):
@@ -71,6 +78,32 @@ def applyplugin_steps(label, channels, params, folder):
     subprocess.run(["applyplugin", source, target, plugin.file, label, *values], check=True, capture_output=True)
     ours, theirs = as_it_runs(ladspa(label, params), x), soundfile.read(target, always_2d=True)[0]
     return np.abs(ours - theirs).max() * 2**15, np.abs(ours - x).max() * 2**15
+
+
+def lv2apply(id, values, x, folder):
+    """`values` are by the ports' symbols."""
+    source, target = folder / "in.wav", folder / "out.wav"
+    soundfile.write(source, x, RATE, "FLOAT")
+    controls = [word for symbol, value in values.items() for word in ("-c", symbol, str(value))]
+    subprocess.run(["lv2apply", "-i", source, "-o", target, *controls, id], check=True, capture_output=True, timeout=50)
+    return soundfile.read(target, always_2d=True, dtype="float32")[0]
+
+
+def as_loaded(plugin, x, frames_a_run=64):
+    """An LV2 plugin at its defaults, with a channel for each of its ports."""
+
+    def run():
+        loaded = opened(run, Recipe("lv2", Path(plugin.file), plugin.key, RATE))
+        loaded.activate(loaded.unset)
+        loaded.ports.whole_blocks, outputs = frames_a_run == 64, []
+        for block in np.split(np.pad(x, ((0, -len(x) % 64), (0, 0))), -(-len(x) // 64)):
+            loaded.ports.inputs[:] = block.T
+            loaded.run(np.tile(loaded.unset, (64 // frames_a_run, 1)))
+            outputs.append(loaded.ports.outputs.T.copy())
+        loaded.close()
+        return np.concatenate(outputs)[: len(x)]
+
+    return main_thread().run(run)
 
 
 _SQUEEZE = {"Threshold": -30, "Ratio": 8}

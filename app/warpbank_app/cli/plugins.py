@@ -61,6 +61,8 @@ def _show(arguments: argparse.Namespace, folders: list[Path]) -> None:
     for key, facts in plugin["parameters"].items():
         show(f"  {key} = {json.dumps(facts['default'])}")
         show(f"      {facts['help'] + '. ' if facts['help'] else ''}Takes {facts['allowed']}.")
+    if presets := plugin.get("presets"):
+        show(f"  Its own presets, for the key preset: {', '.join(map(repr, presets))}")
 
 
 def _new(arguments: argparse.Namespace, folders: list[Path]) -> None:

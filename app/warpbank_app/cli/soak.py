@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     help = "how long to change things; an empty callback runs for a fifth as long again (default: 1800)"
     parser.add_argument("--seconds", type=options.number(float, 1, 10**7), default=1800, metavar="S", help=help)
     parser.add_argument("--seed", type=options.number(int, 0, 2**32), metavar="N", help="(default: a new one)")
-    help = "use this CLAP or LADSPA plugin too; repeatable"
+    help = "use this native plugin too; repeatable"
     parser.add_argument("--native", action="append", default=[], metavar="ID", help=help)
     options.add_plugin_dir(parser)
     options.add_output_device(parser)

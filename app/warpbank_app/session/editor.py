@@ -113,7 +113,7 @@ class Editor:
         """The document, with the state that its CLAP plugins have now."""
         self.commit()
         document = self.document
-        if not any(table["type"] == "clap" for table in document.plugins()):
+        if not any("state" in table for table in document.plugins()):
             return document
         plugins = self.live_engine.engine.saved_preset().to_dict()["plugins"][: len(document.plugins())]
         return document.holding(document.active, document.preset.replace({"plugins": plugins}))

@@ -12,7 +12,7 @@ from warpbank import WarpbankError
 from warpbank._analysis import alias_db, group_delay, impulse_responses, null_db
 from warpbank._core import Param, declared
 from warpbank._engine import Plan
-from warpbank._host import registry
+from warpbank._host import NATIVE_FORMATS, registry
 from warpbank._host.native import native_params
 from warpbank.banks import BANKS, Bank
 from warpbank.design import bark_coefficient, erb_coefficient
@@ -22,7 +22,7 @@ from .hearing_safety import UNLIMITED, is_amplifying, is_unlimited
 
 Doubles = NDArray[np.float64]
 Params = dict[str, Param[Any]]
-NATIVE = ("clap", "ladspa")
+NATIVE = NATIVE_FORMATS
 _POOR_DB = -50.0
 
 

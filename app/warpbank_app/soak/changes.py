@@ -24,7 +24,7 @@ def _bank_kind(document: Document) -> str:
 
 class Changes:
     def __init__(self, native: Sequence[Table]) -> None:
-        """`native` are the CLAP and LADSPA plugins to use, as they would stand in a preset."""
+        """`native` are the native plugins to use, as they would stand in a preset."""
         self.plugins = [*({"type": name} for name in plugin_origins() if name not in NATIVE_FORMATS), *native]
         self._presets = list(bundled_descriptions())
         self._native = {table["id"]: native_params(table["type"], table["id"]) for table in native}

@@ -39,6 +39,7 @@ def _described_native(plugin: "NativePlugin", with_parameters: bool = True) -> d
         "description": f"{plugin.name}: {plugin.problem}" if plugin.problem else plugin.name,
         "maker": plugin.maker,
         "category": plugin.category,
+        "presets": plugin.presets,
         "parameters": _parameters(plugin.params()) if with_parameters else {},
     }
 

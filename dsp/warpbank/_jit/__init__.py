@@ -10,6 +10,7 @@ from .mailbox import Mailbox, Message, take
 from .memory import atomic_exchange, atomic_load, copy, flat_floats, floats_at, view
 from .stopwatch import Stopwatch, now_ns
 from .structs import (
+    Bytes1,
     Complexes1,
     Complexes2,
     Complexes3,
@@ -65,6 +66,7 @@ __all__ = [
     "OPTIONS",
     "PART_LANES",
     "PHASES",
+    "Bytes1",
     "Complexes1",
     "Complexes2",
     "Complexes3",

@@ -67,6 +67,7 @@ Doubles2 = Annotated[NDArray[np.float64], array_field(np.float64, 2)]
 Complexes1 = Annotated[NDArray[np.complex64], array_field(np.complex64, 1)]
 Complexes2 = Annotated[NDArray[np.complex64], array_field(np.complex64, 2)]
 Complexes3 = Annotated[NDArray[np.complex64], array_field(np.complex64, 3)]
+Bytes1 = Annotated[NDArray[np.uint8], array_field(np.uint8, 1)]
 Ints1 = Annotated[NDArray[np.int64], array_field(np.int64, 1)]
 Ints2 = Annotated[NDArray[np.int64], array_field(np.int64, 2)]
 

@@ -101,10 +101,10 @@ def _lower_keys(value: Any) -> Any:
 
 
 def _settings(owner: type, given: Mapping[str, Any], path: str) -> dict[str, Any]:
-    """Tables inside a setting ignore letter case too, but for `params`, whose names belong to a foreign plugin."""
+    """Tables inside a setting ignore letter case too, but for those whose names belong to a foreign plugin."""
     table = respelled(given, declared(owner, Param))
     for key, value in table.items():
-        if key != "params":
+        if key not in ("params", "param_ids"):
             table[key] = [_lower_keys(item) for item in value] if isinstance(value, list) else _lower_keys(value)
     return checked_settings(owner, table, path)
 

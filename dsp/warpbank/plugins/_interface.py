@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._core import MOST_CHANNELS, Choice, Param, Range, Toggle, is_list, within
 from ._arrays import Doubles, Floats
 
-NATIVE_FORMATS = ("clap", "ladspa")
+NATIVE_FORMATS = ("clap", "ladspa", "lv2")
 T = TypeVar("T")
 _RANGE = Range([Range.low, Range.high])
 _FIT_ROUNDS = 3
@@ -87,7 +87,7 @@ class _Part(Param[Any]):
         return "all" if isinstance(value, str) and value.lower() == "all" else _RANGE._parse(value)
 
 
-class _Id(Param[str]):
+class Name(Param[str]):
     def _allowed(self) -> str:
         return "text in quotes, as 'warpbank plugins' lists it"
 
@@ -215,7 +215,7 @@ class NativeInsert(InsertPlugin):
 
     format: ClassVar[str]
 
-    id = _Id("", help="Which plugin it is, as 'warpbank plugins' lists it")
+    id = Name("", help="Which plugin it is, as 'warpbank plugins' lists it")
     params = _ByName({}, help="The plugin's own parameters")
 
     def own_preset(self) -> bytes:

@@ -44,6 +44,11 @@ class NativePlugin:
         """The frames between new values, while they move."""
         return int(self.trial.get("stride", BLOCK))
 
+    @property
+    def presets(self) -> list[str]:
+        """The names of its own, when it was tried."""
+        return list(self.trial.get("presets", ()))
+
     def params(self, sample_rate: float = USUAL_RATE) -> dict[str, Param[Any]]:
         """By name. Some ranges and defaults depend on the rate."""
         return {control.name: control.at_rate(sample_rate).declaration() for control in self.controls}
@@ -143,7 +148,7 @@ def locate(format: str, id: str, sample_rate: float = USUAL_RATE) -> NativePlugi
 def find_native(name: str) -> NativePlugin | None:
     """By its id, which may follow its format and a colon. It may be a broken one."""
     unread: list[NativePlugin] = []
-    for format in NATIVE_FORMATS:
+    for format in [format for format in NATIVE_FORMATS if name.startswith(f"{format}:")] or NATIVE_FORMATS:
         with contextlib.closing(Scanner(format)) as scanner:
             for found in () if format_class(format).lacking() else _found(scanner, unread):
                 if {name, name.removeprefix(f"{format}:")} & {found.listed.id, found.listed.key}:

@@ -4,29 +4,25 @@ import ctypes
 import functools
 import itertools
 import math
-import re
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_float, c_int, c_ulong, c_void_p
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...._core import WarpbankError
-from ...._jit import BLOCK, zeros
+from ...._jit import zeros
+from ..connected_ports import ConnectedPorts, main_inputs
 from ..controls import Control, named_apart, tidy
 from ..instance import ports_entry
 from ..interface import Listed, LoadedPlugin, Values, load_library, text
-from .kernel import LadspaPorts, run_ladspa
+from .kernel import run_ladspa
 
 _INPUT, _AUDIO = 0x1, 0x8
 _BOUNDED_BELOW, _BOUNDED_ABOVE, _TOGGLED, _SAMPLE_RATE, _LOGARITHMIC, _INTEGER = (1 << bit for bit in range(6))
 _DEFAULT_MASK = 0x3C0
 _DEFAULT_PLACES = {0x40: 0.0, 0x80: 0.25, 0xC0: 0.5, 0x100: 0.75, 0x140: 1.0}  # between the bounds
 _DEFAULT_NUMBERS = {0x200: 0.0, 0x240: 1.0, 0x280: 100.0, 0x2C0: 440.0}
-# The standard marks neither side chains nor latency. Plugins use these names.
-_SIDE_CHAIN = re.compile(r"side.?chain|\b(sc|key|cv)\b", re.IGNORECASE)
-_PLAIN_INPUT = re.compile(r"\bin(put)?(\b|_|\d)", re.IGNORECASE)
-_LATENCY = ("latency", "_latency")
+_LATENCY = ("latency", "_latency")  # the standard does not mark the port
 
 
 class _Hint(ctypes.Structure):
@@ -90,14 +86,8 @@ def _control(name: str, hint: _Hint) -> Control:
     )
 
 
-def _main_inputs(names: list[str], outputs: int) -> list[int]:
-    """No more than there are outputs; those that are plainly called inputs go first."""
-    rows = [row for row, name in enumerate(names) if not _SIDE_CHAIN.search(name)] or list(range(len(names)))
-    return sorted(sorted(rows, key=lambda row: not _PLAIN_INPUT.search(names[row]))[:outputs])
-
-
 class LadspaPlugin(LoadedPlugin):
-    ports: LadspaPorts
+    ports: ConnectedPorts
     _handle: int | None = None
     _active = False
 
@@ -109,7 +99,7 @@ class LadspaPlugin(LoadedPlugin):
 
     @staticmethod
     def entry() -> int:
-        return ports_entry(run_ladspa, LadspaPorts)
+        return ports_entry(run_ladspa, ConnectedPorts)
 
     def open(self) -> None:
         file, key = self.recipe.file, self.recipe.key
@@ -123,7 +113,7 @@ class LadspaPlugin(LoadedPlugin):
         )
         self.declared = named_apart(_control(names[port], descriptor.port_hints[port]) for port in controls)
         self.unset = np.array([control.default for control in self.controls], float)
-        self.main_inputs = _main_inputs([names[port] for port in inputs], len(outputs))
+        self.main_inputs = main_inputs([names[port] for port in inputs], len(outputs))
         self.main_outputs = list(range(len(outputs)))
         self._meters = zeros(len(meters), 1)
         self._latency_rows = [row for row, port in enumerate(meters) if names[port].lower() in _LATENCY]
@@ -131,11 +121,9 @@ class LadspaPlugin(LoadedPlugin):
         self._handle = descriptor.instantiate(ctypes.addressof(descriptor), round(self.sample_rate))
         if not self._handle or not descriptor.run:
             raise WarpbankError(f"it refused to start at {self.sample_rate:g} Hz")
-        self.ports = ports = LadspaPorts()
-        ports.run, ports.handle, ports.controls = descriptor.run, self._handle, zeros(len(controls))
-        ports.inputs, ports.connected_inputs = zeros(len(inputs), BLOCK), zeros(len(inputs), BLOCK)
-        ports.outputs, ports.connected_outputs = zeros(len(outputs), BLOCK), zeros(len(outputs), BLOCK)
-        rows: list[Any] = [*ports.connected_inputs, *ports.connected_outputs, *ports.controls[:, None], *self._meters]
+        self.ports = ports = ConnectedPorts()
+        ports.run, ports.handle = descriptor.run, self._handle
+        rows = [*ports.lay_out(len(inputs), len(outputs), len(controls)), *self._meters]
         for port, row in zip(inputs + outputs + controls + meters, rows, strict=True):
             descriptor.connect_port(self._handle, port, row.ctypes.data)
 

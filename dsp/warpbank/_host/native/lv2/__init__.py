@@ -1,0 +1,1 @@
+"""Private: the LV2 format."""
