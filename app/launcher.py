@@ -59,6 +59,9 @@ def install(extras: str = "") -> None:
         say("pip failed, for the reason above; docs/install.md lists the systems that have every wheel")
         sys.exit(1)
     stamp.write_bytes(wanted)
+    if not extras:
+        say("compiling for this processor")
+        subprocess.call([PYTHON, "-m", "warpbank_app.precompile"])  # what fails here is explained when it is used
 
 
 def test(arguments: list[str]) -> NoReturn:

@@ -57,6 +57,9 @@ def main():
             turns = [(seconds(command, env), seconds(peer, env)) for _ in range(ROUNDS)]
             ours, theirs = map(statistics.median, zip(*turns, strict=True))
             print(f"{title:12} first {first:5.2f}, warm {ours:.2f}: {ours / theirs:.2f}x {libraries} ({theirs:.2f})")
+        env = {"WARPBANK_CACHE_DIR": str(folder / "cache-set-up")}
+        set_up = seconds([sys.executable, "-m", "warpbank_app.precompile"], env)
+        print(f"after {set_up:.1f} of compiling at set-up, the window's first start takes {seconds(WINDOW, env):.2f}")
 
 
 if __name__ == "__main__":

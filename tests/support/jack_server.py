@@ -15,9 +15,11 @@ BLOCK = 1024
 
 
 class JackServer(contextlib.ExitStack):
-    def __init__(self, block=BLOCK, name=NAME):
+    def __init__(self, block=BLOCK, name=NAME, synchronous=True):
         super().__init__()
         self.block, self.name = block, name
+        # Synchronous, with a long patience: on a busy machine the server waits rather than skips a client.
+        self._mode = "-S -t 2000" if synchronous else ""
         self.env = {"JACK_DEFAULT_SERVER": name, "JACK_NO_AUDIO_RESERVATION": "1"}
 
     def __enter__(self):
@@ -25,8 +27,7 @@ class JackServer(contextlib.ExitStack):
 
         lock = self.enter_context((Path(tempfile.gettempdir()) / f"{self.name}.lock").open("w"))
         fcntl.flock(lock, fcntl.LOCK_EX)
-        # Synchronous, with a long patience: on a busy machine the server waits rather than skips a client.
-        command = f"jackd -n {self.name} -R -P 70 -S -t 2000 -d dummy -r 48000 -p {self.block} -C 2 -P 2 -m"
+        command = f"jackd -n {self.name} -R -P 70 {self._mode} -d dummy -r 48000 -p {self.block} -C 2 -P 2 -m"
         env = {**os.environ, **self.env}
         self.process = subprocess.Popen(command.split(), env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         self.callback(self.stop)
