@@ -35,7 +35,7 @@ def pytest_configure(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "jack_server" in item.fixturenames:
+        if {"jack_server", "pipewire"} & set(item.fixturenames):
             item.add_marker("alone")
 
 

@@ -4,6 +4,7 @@ import ctypes
 import sys
 import threading
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import cffi
 import numpy as np
@@ -17,10 +18,13 @@ from warpbank.live._playback import Devices, Player, devices, find_device
 from warpbank.live._playback.live_block import run_live
 from warpbank.live._playback.server_watch import objection
 from warpbank.live._server import Endpoint, View
-from warpbank_app.session import FLAT, INPUT, Transport
+from warpbank_app.routing import Wishes
+from warpbank_app.routing.cable import CableSound
+from warpbank_app.session import FLAT, INPUT, Session, Transport
 
 MME, WASAPI = "MME", "Windows WASAPI"
 PHONES, SPEAKERS, MIC = "Headphones (High Definition Audio Device)", "Speakers (USB)", "Microphone (USB)"
+CABLE_IN, CABLE_OUT = "CABLE Input (VB-Audio Virtual Cable)", "CABLE Output (VB-Audio Virtual Cable)"
 
 
 class StandIn:
@@ -45,7 +49,8 @@ class StandIn:
     def query_devices(self):
         channels = {True: (1, 0), False: (0, 2)}
         keys = "name", "hostapi", "default_samplerate", "max_input_channels", "max_output_channels"
-        return [dict(zip(keys, (name, api, RATE, *channels[name == MIC]), strict=True)) for name, api in self.listed]
+        rows = [(name, api, RATE, *channels[name in (MIC, CABLE_OUT)]) for name, api in self.listed]
+        return [dict(zip(keys, row, strict=True)) for row in rows]
 
     def note(self):
         self.threads.add(threading.current_thread())
@@ -140,6 +145,45 @@ def test_a_card_that_switches_to_its_loudspeakers_counts_as_lost(port, unplugged
     view = View(True, "card", "", (Endpoint("card", "Card", port, port, unplugged=unplugged),), ())
     found = objection(view, {"output": Endpoint("card", "Card", "headphones", "headphones")})
     assert (fault in found, bool(found)) == (True, bool(fault))
+
+
+def test_a_rescan_spares_an_open_stream_and_is_no_failure(portaudio, monkeypatch):
+    restarts = []
+    library = SimpleNamespace(module=portaudio, start_again=lambda: restarts.append(True) or True)
+    monkeypatch.setattr(devices, "_library", Mock(return_value=library))
+    with Player(FLAT, None, Devices()):
+        assert (devices.rescan(), restarts) == (True, [])
+    assert (devices.rescan(), restarts) == (True, [True])
+
+
+@pytest.fixture
+def cable_sound(portaudio, empty_home):
+    session = Session(FLAT, Transport(Devices()))
+    sound, told = CableSound(session), []
+    session.failed.connect(lambda error: told.append(str(error)))
+    session.noticed.connect(lambda notice: told.append(str(notice)))
+
+    def switch_on(output=None):
+        sound.switch_on(Wishes(output))
+        session.step()
+        return told
+
+    yield switch_on
+    session.close()
+
+
+@pytest.mark.parametrize(("platform", "product"), [("win32", "VB-CABLE"), ("darwin", "BlackHole")])
+def test_system_sound_with_no_cable_says_what_to_install(cable_sound, monkeypatch, platform, product):
+    monkeypatch.setattr("warpbank_app.routing.cable.sys", SimpleNamespace(platform=platform))
+    assert f"install {product}" in cable_sound()[0]
+
+
+def test_system_sound_finds_the_cable_and_never_plays_into_it(portaudio, cable_sound):
+    portaudio.listed[3:3] = [(CABLE_IN, 1), (CABLE_OUT, 1)]
+    assert "may lead back into the cable" in cable_sound("CABLE Input")[0]
+    assert not portaudio.streams
+    assert f"make {CABLE_IN!r} the system's output" in cable_sound()[1]
+    assert [portaudio.listed[index][0] for index in portaudio.streams[0].device] == [CABLE_OUT, PHONES]
 
 
 def test_a_stream_names_its_misuse(portaudio, tmp_path):

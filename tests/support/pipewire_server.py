@@ -6,6 +6,7 @@ Its outputs are Speakers, the default, and Headphones. Its input is Microphone.
 import contextlib
 import json
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -16,13 +17,12 @@ import soundfile
 
 from tests.support.signals import RATE
 
-QUANTUM = 256
 DEVICES = {  # class, channels, priority
     "Speakers": ("Audio/Sink", "FL,FR", 1000),
     "Headphones": ("Audio/Sink", "FL,FR", 900),
     "Monitors": ("Audio/Sink", "FL,FR", 800),
     "Microphone": ("Audio/Source/Virtual", "MONO", 2000),
-    "Interface": ("Audio/Source/Virtual", "FL,FR", 1900),
+    "Preamp": ("Audio/Source/Virtual", "FL,FR", 1900),
 }
 _USUAL = ("Speakers", "Headphones", "Microphone")
 _NO_HARDWARE = {  # for WirePlumber 0.4, and then 0.5
@@ -36,7 +36,7 @@ _NO_HARDWARE = {  # for WirePlumber 0.4, and then 0.5
 }
 
 
-def wait_until(condition, timeout_s=10.0):
+def wait_until(condition, timeout_s=30.0):
     """Returns how long it took."""
     began = time.monotonic()
     while not condition():
@@ -55,7 +55,9 @@ def _end(process):
 
 
 class PipeWire:
-    def __init__(self):
+    def __init__(self, quantum=1024):
+        """A busy machine drops small quanta."""
+        self.quantum = quantum
         self._folder = tempfile.TemporaryDirectory()  # a socket's path must be short
         self.folder = root = Path(self._folder.name)
         bus = f"unix:path={root}/bus"
@@ -68,7 +70,9 @@ class PipeWire:
             "DBUS_SYSTEM_BUS_ADDRESS": bus,
         }
         files = {f"wireplumber/{name}": text for name, text in _NO_HARDWARE.items()}
-        clock = f"default.clock.rate = {RATE} default.clock.quantum = {QUANTUM} default.clock.max-quantum = {QUANTUM}"
+        clock = f"default.clock.rate = {RATE} " + " ".join(
+            f"default.clock.{key}quantum = {quantum}" for key in ("", "min-", "max-")
+        )
         files["pipewire/pipewire.conf.d/clock.conf"] = f"context.properties = {{ {clock} }}"
         for name, text in files.items():
             (root / "config" / name).parent.mkdir(parents=True, exist_ok=True)
@@ -101,9 +105,9 @@ class PipeWire:
         self._folder.cleanup()
 
     def start(self):
-        self._daemons = [self.spawn("pipewire")]
+        self._daemons = [self.spawn("pipewire", stderr=None)]
         wait_until(lambda: self.run("pw-cli", "info", "0"))
-        self._daemons += [self.spawn("wireplumber"), self.spawn("pipewire-pulse")]
+        self._daemons += [self.spawn(name, stderr=None) for name in ("wireplumber", "pipewire-pulse")]
         for name in _USUAL:
             self.plug(name)
         wait_until(lambda: self.default() in ("warpbank", *_USUAL))
@@ -145,6 +149,7 @@ class PipeWire:
             "priority.driver": priority,
             "monitor.channel-volumes": True,
             "object.linger": True,
+            "session.suspend-timeout-seconds": 0,  # WirePlumber 0.4.13 can crash if an idle node goes before that
         }
         self.run("pw-cli", "create-node", "adapter", json.dumps(values))
         wait_until(lambda: name in self.devices() and f"{name}:" in self.run("pw-link", "--input"))
@@ -172,40 +177,51 @@ class PipeWire:
     def _file(self, suffix):
         return Path(tempfile.mkdtemp(dir=self.folder), f"sound.{suffix}")
 
+    def goes(self, origin, to):
+        return (origin, to) in self.links()
+
+    def has_loop(self):
+        """A sink and its monitor are one node."""
+        listing = self.run("pw-cli", "ls", "Link")
+        ends = (re.findall(rf'link\.{end}\.node = "(\d+)"', listing) for end in ("output", "input"))
+        links = set(zip(*ends, strict=True))
+        while dead_ends := {link for link in links if link[1] not in {origin for origin, _ in links}}:
+            links -= dead_ends
+        return bool(links)
+
     @contextlib.contextmanager
-    def playing(self, x, *options, into=None):
-        """By a player that knows nothing of Warpbank: to the default output, or `into` an input device."""
-        soundfile.write(file := self._file("wav"), x, RATE, "FLOAT")
-        if into:
-            player = self.spawn("pw-play", "--target=0", "-P", "{ node.name = talker }", file)
-            self._link("talker", into, x.ndim)
-        else:
-            player = self.spawn("paplay", *options, file)
+    def running(self, *command, **options):
+        process = self.spawn(*command, **options)
         try:
-            yield player
+            yield process
         finally:
-            _end(player)
+            _end(process)
 
-    def _ports(self, direction, node):
-        return [port for port in self.run("pw-link", direction).splitlines() if port.startswith(f"{node}:")]
+    def _saved(self, x):
+        soundfile.write(file := self._file("wav"), x, RATE, "FLOAT")
+        return file
 
-    def _link(self, origin, to, count):
-        """A session manager plays into no source, so this is done by hand."""
-        wait_until(lambda: len(self._ports("--output", origin)) == count)
-        for pair in zip(self._ports("--output", origin), self._ports("--input", to), strict=True):
-            self.run("pw-link", *pair)
+    def playing(self, x, name="Player"):
+        """To the default output, by a player that knows nothing of Warpbank."""
+        return self.running("paplay", f"--client-name={name}", "--latency-msec=500", self._saved(x))
 
     @contextlib.contextmanager
+    def talking(self, x, *ports):
+        """One channel, linked by hand, since a session manager plays into no source."""
+        with self.running("pw-play", "--target=0", "-P", "{ node.name = talker }", self._saved(x)) as talker:
+            wait_until(lambda: "talker:" in self.run("pw-link", "--output"))
+            for port in ports:
+                self.run("pw-link", "talker:output_MONO", port)
+            yield talker
+
     def recording(self, source, channels=2):
-        """Gives a function that returns all that the source has given so far. It never moves to another."""
-        with listening(lambda *command, **options: self.spawn(*command, **options), source, channels) as heard:
-            yield heard
+        return listening(self.spawn, source, channels)
 
 
 @contextlib.contextmanager
 def listening(spawn, source, channels=2):
-    """The same on any server that `spawn` reaches."""
-    options = "--format=float32le", f"--rate={RATE}", f"--channels={channels}", "--latency-msec=20"
+    """Gives a function that returns all that the source has given so far. On PipeWire it never moves to another."""
+    options = "--format=float32le", f"--rate={RATE}", f"--channels={channels}", "--latency-msec=50"
     with tempfile.NamedTemporaryFile() as file:
         recorder = spawn("parec", "-d", source, *options, "--property=node.dont-reconnect=true", stdout=file)
 
@@ -218,3 +234,10 @@ def listening(spawn, source, channels=2):
             yield heard
         finally:
             _end(recorder)
+
+
+def more(heard, seconds):
+    """What it gives from now on, for so long."""
+    first, frames = len(heard()), round(seconds * RATE)
+    wait_until(lambda: len(heard()) >= first + frames, 20 + seconds)
+    return heard()[first : first + frames]

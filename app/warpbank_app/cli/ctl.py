@@ -49,7 +49,7 @@ def _chain_rows(chain: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
         f"{index} {table['type']}{' (off)' * (not table['enabled'])}"
         for index, table in enumerate(chain["settings"]["plugins"])
     )
-    sound = "stopped"
+    sound = f"waiting: {chain['problem']}" if chain.get("problem") else "stopped"
     if chain["playing"]:
         sound = (
             f"{'muted' if chain['mute'] else 'playing'} on {chain['output']!r} at {chain['sample_rate']} Hz, "

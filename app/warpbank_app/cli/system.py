@@ -4,13 +4,12 @@ import argparse
 import contextlib
 import signal
 import threading
-from typing import Any
 
-from warpbank import Preset, WarpbankError, load_preset
+from warpbank import Preset, Processor, WarpbankError, load_preset
 from warpbank.live._playback import Devices
 
 from ..remote.server import RemoteControl, add_osc
-from ..routing import DEFAULT_PRESET, Microphone, Route, Wishes, system_sound
+from ..routing import DEFAULT_PRESET, Microphone, Route, Wishes, new_system_sound
 from ..session import FLAT, Session, Transport
 from . import options
 from .live import CHANNEL
@@ -49,33 +48,36 @@ class _Chain:
             say(f"note: {error}")
 
 
-def _describe(route: Route) -> dict[str, Any]:
-    return {"device": route.status.device, "problem": route.status.problem}
-
-
 def run(arguments: argparse.Namespace) -> None:
     if not arguments.mic and (arguments.mic_preset or arguments.mic_channel):
         raise WarpbankError("--mic-preset and --mic-channel need a microphone; add --mic DEV, or --mic default")
     options.use_plugin_dirs(arguments.plugin_dirs)
-
-    def first_preset(_: str, remembered: Preset) -> Preset:
-        return options.chosen_preset(argparse.Namespace(preset=remembered, set=arguments.set, plugin_dirs=[]))
-
     given = options.chosen_preset(arguments) if arguments.preset else None
+
+    def first_preset(remembered: Preset | None) -> Preset:
+        own = argparse.Namespace(preset=remembered or FLAT, set=arguments.set, plugin_dirs=[])
+        return given or options.chosen_preset(own)
+
+    voice_preset = load_preset(arguments.mic_preset or DEFAULT_PRESET) if arguments.mic else None
+    for preset in filter(None, (given, voice_preset)):
+        Processor(preset)  # what cannot play is refused, and the rest compiled, before the desktop is touched
     chain, stop = _Chain(FLAT), threading.Event()
-    sound = system_sound(chain.session)
+    sound = new_system_sound(chain.session)
     routes: dict[Route, _Chain] = {sound: chain}
+
+    def end(*_: object) -> None:
+        stop.set()
+        chain.session.wake()
+
     with contextlib.ExitStack() as parts:
-        remote = RemoteControl(
-            "system", chain.session, osc=arguments.osc, quit=stop.set, describe=lambda: _describe(sound)
-        )
+        remote = RemoteControl("system", chain.session, osc=arguments.osc, quit=end, describe=sound.describe)
         parts.enter_context(remote)
         parts.callback(chain.session.close)
         for number in _ENDING_SIGNALS:  # an exception would be lost inside a callback of the sound server's library
             if signal.getsignal(number) != signal.SIG_IGN:
-                parts.callback(signal.signal, number, signal.signal(number, lambda *_: stop.set()))
-        if arguments.mic:
-            voice = _Chain(load_preset(arguments.mic_preset or DEFAULT_PRESET))
+                parts.callback(signal.signal, number, signal.signal(number, end))
+        if voice_preset:
+            voice = _Chain(voice_preset)
             microphone = Microphone(voice.session)
             microphone.switch_on(arguments.mic, arguments.mic_channel or 1)
             voice.session.step()
@@ -85,7 +87,7 @@ def run(arguments: argparse.Namespace) -> None:
             routes[microphone] = voice
             remote.attach("mic", voice.session)
         wishes = Wishes(arguments.output, arguments.exclude, arguments.block)
-        sound.switch_on(wishes, (lambda *_: given) if given else first_preset)
+        sound.switch_on(wishes, first_preset)
         while not stop.is_set():
             chain.session.step()
             for route, its_chain in routes.items():

@@ -49,7 +49,15 @@ def remote_control(window: MainWindow, osc: OscAddress | None = None) -> RemoteC
     """It also takes "show", from a second start."""
     asked = Event[Callable[[], object]]()
     window.relay.forward(asked, lambda job: job())
-    control = RemoteControl("window", window.session, osc=osc, quit=lambda: asked.emit(lambda: end(window)))
+    routes = window.system.routes
+    control = RemoteControl(
+        "window",
+        window.session,
+        osc=osc,
+        quit=lambda: asked.emit(lambda: end(window)),
+        describe=routes.sound.describe,
+    )
+    routes.microphone.changed.connect(lambda _: control.attach("mic", routes.voice))
 
     def show(request: Message) -> Message | None:
         if not request.get("tray"):
@@ -78,6 +86,7 @@ def run_window(
     sys.excepthook = survive  # PyQt would otherwise abort the process
     with contextlib.closing(window), remote_control(window, osc):
         Tray(window, keeps_window=in_tray)
+        window.system.routes.restore(with_sound=not file)
         if not in_tray:
             window.show()
         if file:

@@ -1,4 +1,4 @@
-"""The icon in the desktop's tray, with presets and bypass."""
+"""The icon in the desktop's tray, with presets, bypass and system sound."""
 
 from PyQt6.QtCore import QEvent, QObject, Qt, QTimer
 from PyQt6.QtGui import QAction, QIcon
@@ -43,6 +43,7 @@ class Tray(QSystemTrayIcon):
         self.menu.addAction("&Show the window", lambda: bring_forward(window))
         self.menu.addMenu(self.presets)
         self.menu.addAction(self.bypass)
+        self.menu.addAction(window.system.action)
         self.menu.addSeparator()
         self.menu.addAction("&Quit", lambda: end(window))
         self.setContextMenu(self.menu)

@@ -36,6 +36,7 @@ from .widgets.rack_panel import BankPanel, RackPanel
 from .widgets.scope import Scope
 from .widgets.slider_row import SliderRow
 from .widgets.status import StatusPanel
+from .widgets.system_panel import SystemPanel
 from .widgets.warp_panel import DepthPanel, WarpPanel
 from .widgets.waveform import Waveform
 
@@ -76,7 +77,7 @@ class MainWindow(QMainWindow):
         self.status, self.waveform, self.scope = StatusPanel(), Waveform(), Scope()
         self.warp, self.compensation = WarpPanel(session), DepthPanel(session)
         self.rack, self.bank = RackPanel(session), BankPanel(session)
-        self.queue = QueuePanel(self.opener)
+        self.queue, self.system = QueuePanel(self.opener), SystemPanel(session, self.jobs, self.relay)
         self.volume = SliderRow("Volume", _LEAST_VOLUME_DB, 0, "dB", tip="After the chain, the meters and a recording")
         self.commands = Actions(self, session, self.opener, self.jobs, stored, self.status)
         self._lay_out()
@@ -115,15 +116,21 @@ class MainWindow(QMainWindow):
             play,
             *map(button, (do.stop, do.next, do.loop, do.record)),
             (self.waveform, 1),
+            button(self.system.action),
             button(do.ways["mute"]),
             QLabel("Volume"),
             self.volume,
         )
         self.preset_name = text_label()
         self.preset_name.setStyleSheet("font-weight: bold")
-        self.tabs = named(QTabWidget(), "Plugins, bank and queue")
+        self.tabs = named(QTabWidget(), "Plugins, bank, queue and system sound")
         self.tabs.setToolTip("")
-        for title, page in (("Plugins", self.rack), ("Bank", self.bank), ("Queue", self.queue)):
+        for title, page in (
+            ("Plugins", self.rack),
+            ("Bank", self.bank),
+            ("Queue", self.queue),
+            ("System", self.system),
+        ):
             page.setAutoFillBackground(True)
             self.tabs.addTab(page, title)
         side, presets = QWidget(), menu_button("Presets", do.presets, "Load a preset, or a correction of your own")
@@ -240,7 +247,7 @@ class MainWindow(QMainWindow):
     def _show_status(self, status: Status) -> None:
         kind, _, name = status.source.partition(":")
         title = "Live input" if status.source == INPUT else Path(name).name if kind == "file" else f"Test sound: {name}"
-        self.waveform.show_position(title, status.position_s)
+        self.waveform.show_position("System sound" if status.routed else title, status.position_s)
         self.status.show_status(status, self.scope.is_limiting)
         self.commands.show_status(status)
         self.scope.spectrum.curves.show_bypassed(status.listening.bypass)
@@ -310,6 +317,7 @@ class MainWindow(QMainWindow):
             self._timer.stop()
             self.stored.geometry = self.saveGeometry().toHex().data().decode()
             self.jobs.quit()
+            self.system.routes.quit()
             self.session.quit()
             self.relay.close()
         super().closeEvent(event)

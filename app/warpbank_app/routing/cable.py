@@ -40,7 +40,7 @@ class CableSound(SystemSound):
         cables = [device for device in devices if device.inputs and cable_of(device) and not is_alias(device)]
         if not cables:
             raise WarpbankError(f"system sound needs a virtual cable; {_INSTALL.get(sys.platform, 'install one')}")
-        self._output = self._find_output(devices)
+        self._output, self._present = self._find_output(devices), {device.name for device in devices}
         default = next((cable_of(device) for device in devices if device.default_output), "")
         self._cable = min(
             cables, key=lambda cable: (cable.host_api != self._output.host_api, cable_of(cable) != default)

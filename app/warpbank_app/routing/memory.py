@@ -1,34 +1,56 @@
 """The preset of each output device, and the window's switches, in one JSON file."""
 
+import contextlib
 import itertools
 import json
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from warpbank import Preset, WarpbankError, load_preset
-from warpbank._core import written_atomically
+from warpbank._core import MOST_CHANNELS, written_atomically
 
-from ..session import FLAT, settings_file
+from ..session import settings_file
 
 _FORMAT = 1
 
 
-def _is_whole(data: Any) -> bool:
-    if not (isinstance(data, dict) and data.get("format") == _FORMAT and isinstance(data.get("window"), dict)):
+@dataclass(frozen=True)
+class Switches:
+    """As the window was left."""
+
+    system_sound: bool = False
+    left_out: list[str] = field(default_factory=list)
+    microphone_on: bool = False
+    microphone: str = "default"
+    microphone_channel: int = 1
+
+
+def _are_switches(window: Any) -> bool:
+    if not isinstance(window, dict):
         return False
-    outputs = data.get("outputs")
-    return isinstance(outputs, dict) and all(
+    fit = all(type(window.get(name, default)) is type(default) for name, default in vars(Switches()).items())
+    names, channel = window.get("left_out", []), window.get("microphone_channel", 1)
+    return fit and all(isinstance(name, str) for name in names) and 1 <= channel <= MOST_CHANNELS
+
+
+def _is_whole(data: Any) -> bool:
+    if not (isinstance(data, dict) and data.get("format") == _FORMAT and isinstance(data.get("outputs"), dict)):
+        return False
+    outputs_fit = all(
         isinstance(entry, dict) and isinstance(entry.get("title"), str) and isinstance(entry.get("preset"), dict)
-        for entry in outputs.values()
+        for entry in data["outputs"].values()
     )
+    return outputs_fit and _are_switches(data.get("window")) and isinstance(data.get("microphone", {}), dict)
 
 
 class Memory:
     """It reads the file at each use, since the window and `warpbank system` share it."""
 
     def __init__(self, complain: Callable[[str], object]) -> None:
-        self._complain = complain
+        self._complain, self._lock = complain, threading.Lock()
 
     @property
     def file(self) -> Path:
@@ -66,36 +88,49 @@ class Memory:
         with written_atomically(self.file, force=True) as temporary:
             temporary.write_text(json.dumps(data, indent=1), "utf-8")
 
+    @contextlib.contextmanager
+    def _changing(self) -> Iterator[dict[str, Any]]:
+        with self._lock:
+            data = self._read()
+            yield data
+            self._write(data)
+
     def titles(self) -> dict[str, str]:
         """By the devices' keys, with the one that changed last first."""
         return {key: entry["title"] for key, entry in self._read()["outputs"].items()}
 
-    def preset_of(self, key: str) -> Preset:
-        """A device that is not known gets the sound as it is."""
-        if not (entry := self._read()["outputs"].get(key)):
-            return FLAT
+    def _opened(self, preset: dict[str, Any] | None, owner: str) -> Preset | None:
         try:
-            return load_preset(entry["preset"])
+            return None if preset is None else load_preset(preset)
         except WarpbankError as error:
-            self._complain(
-                f"the preset of {entry['title']!r} did not open ({error}); it is kept in {self._keep_a_copy()}"
-            )
-            return FLAT
+            self._complain(f"the preset of {owner} did not open ({error}); it is kept in {self._keep_a_copy()}")
+            return None
 
-    def owners_of(self, preset: Preset) -> set[str]:
-        """The keys of the devices that have this preset."""
+    def preset_of(self, key: str) -> Preset | None:
+        entry = self._read()["outputs"].get(key)
+        return self._opened(entry["preset"], repr(entry["title"])) if entry else None
+
+    def owners_of(self, preset: Preset) -> dict[str, str]:
+        """The titles of the devices that have this preset, by their keys."""
         plain = json.loads(json.dumps(preset.to_dict()))
-        return {key for key, entry in self._read()["outputs"].items() if entry["preset"] == plain}
+        return {key: entry["title"] for key, entry in self._read()["outputs"].items() if entry["preset"] == plain}
 
     def remember(self, key: str, title: str, preset: Preset) -> None:
-        data = self._read()
-        others = {other: entry for other, entry in data["outputs"].items() if other != key}
-        self._write({**data, "outputs": {key: {"title": title, "preset": preset.to_dict()}, **others}})
+        with self._changing() as data:
+            data["outputs"].pop(key, None)
+            data["outputs"] = {key: {"title": title, "preset": preset.to_dict()}, **data["outputs"]}
 
-    def switches(self) -> dict[str, Any]:
-        return dict(self._read()["window"])
+    def microphone_preset(self) -> Preset | None:
+        return self._opened(self._read().get("microphone"), "the microphone")
+
+    def remember_microphone_preset(self, preset: Preset) -> None:
+        with self._changing() as data:
+            data["microphone"] = preset.to_dict()
+
+    def switches(self) -> Switches:
+        stored = self._read()["window"]
+        return Switches(**{name: stored.get(name, default) for name, default in vars(Switches()).items()})
 
     def remember_switches(self, **values: object) -> None:
-        data = self._read()
-        if (window := {**data["window"], **values}) != data["window"]:
-            self._write({**data, "window": window})
+        with self._changing() as data:
+            data["window"].update(values)

@@ -3,7 +3,7 @@
 import sys
 
 from warpbank import Preset, WarpbankError
-from warpbank.live._playback import DeviceLostError, Devices, Player, ServerDevice, device_of, find_device
+from warpbank.live._playback import Device, DeviceLostError, Devices, Player, ServerDevice, device_of, find_device
 from warpbank.live._server import MICROPHONE
 
 from ..session import Event, Session, Status
@@ -49,7 +49,7 @@ class Microphone(Route):
         self._source = device.endpoint
 
     def _connect(self) -> ServerLink:
-        self._link = link = ServerLink(MICROPHONE, lambda: setattr(self, "_is_due", True))
+        self._link = link = ServerLink(MICROPHONE, self._look_again)
         self._held.callback(setattr, self, "_link", None)
         self._held.callback(link.close)
         self._held.callback(self._stop_monitor)
@@ -74,11 +74,11 @@ class Microphone(Route):
         devices = Devices(device_of(view, source), device_of(view, own), input_channel=self._channel, channels=1)
         self._play(devices, source.full_title, f"{source.full_title!r} goes to the source {MICROPHONE!r}")
 
-    def monitor(self, on: bool, output: str | None = None) -> None:
+    def monitor(self, on: bool, output: Device | str | None = None) -> None:
         """Hear what a call would, on that sink or the default. It ends with that device, since loudspeakers howl."""
         self.session.ask(lambda: self._start_monitor(output) if on else self._stop_monitor())
 
-    def _start_monitor(self, output: str | None) -> None:
+    def _start_monitor(self, output: Device | str | None) -> None:
         self._stop_monitor()
         if not self.status.on:
             raise WarpbankError("switch the microphone on first")

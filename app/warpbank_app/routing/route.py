@@ -29,7 +29,8 @@ class Route(abc.ABC):
     def __init__(self, session: Session) -> None:
         self.session, self.changed, self.status = session, Event[RouteStatus](), RouteStatus()
         self._held = contextlib.ExitStack()  # all that must be undone before it starts over
-        self._is_due, self._retry_at, self._troubled_since, self._told = False, 0.0, 0.0, False
+        self._is_due = self._told = False
+        self._failed_at = self._retry_at = self._troubled_since = 0.0
         session.status.connect(self._tick)
         session.transport.reclaimed.connect(self._end)
 
@@ -43,6 +44,11 @@ class Route(abc.ABC):
 
     def switch_off(self) -> None:
         self.session.ask(self._switch_off)
+
+    def _look_again(self) -> None:
+        """For any thread."""
+        self._is_due = True
+        self.session.wake()
 
     def _switch_off(self) -> None:
         if self.status.on:
@@ -81,6 +87,12 @@ class Route(abc.ABC):
         self._troubled_since, self._told = 0.0, False
         self._show(RouteStatus(True, title))
 
+    def _is_time(self, now: float) -> bool:
+        """A try that fails is itself a change in the server, and must not bring on the next at once."""
+        if self.session.transport.player:
+            return self._is_due
+        return now >= self._retry_at or (self._is_due and now >= self._failed_at + _RETRY_S)
+
     def _tick(self, _: Status) -> None:
         if not self.status.on:
             return
@@ -88,9 +100,10 @@ class Route(abc.ABC):
         try:
             if transport.player:
                 transport.player.poll()
-            if self._is_due or (not transport.player and now >= self._retry_at):
-                self._is_due = False
+            if self._is_time(now):
+                self._is_due, self._failed_at = False, now
                 self._reconcile()
+                self._failed_at = 0.0
         except WarpbankError as error:
             if not isinstance(error, DeviceLostError):
                 self.session.failed.emit(error)

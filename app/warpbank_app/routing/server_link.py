@@ -28,6 +28,7 @@ _NODE = {
     "factory.name": "support.null-audio-sink",
     "node.virtual": True,
     "priority.session": 1,  # never the default by chance
+    "session.suspend-timeout-seconds": 0,  # WirePlumber 0.4.13 can crash if an idle node goes before that time
     "state.restore-props": False,  # a volume from an earlier run would be passed on to the real device
 }
 _NODES = {

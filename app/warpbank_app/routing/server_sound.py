@@ -37,7 +37,7 @@ class ServerSound(SystemSound):
     def _connect(self) -> ServerLink:
         self._choice.start_over()
         self._volume, self._placed = VolumeLink(), dict[int, str]()
-        self._link = link = ServerLink(SINK, lambda: setattr(self, "_is_due", True))
+        self._link = link = ServerLink(SINK, self._look_again)
         self._held.callback(setattr, self, "_link", None)
         self._held.callback(link.close)
         self._held.callback(self._gather, link)
@@ -54,6 +54,7 @@ class ServerSound(SystemSound):
             self.session.transport.end_route()
             self._held.close()
             raise
+        self._present = {sink.key for sink in view.sinks if not sink.unplugged}
         self._choice.note(view)
         self._warn_of_loop(view)
         link.leave_default_to(self._choice.home(view))
@@ -85,7 +86,7 @@ class ServerSound(SystemSound):
         """Each is moved once, so that a move by the user holds."""
         placed, self._placed = self._placed, {}
         for stream in view.playing:
-            if stream.group or not stream.device or "Warpbank" in stream.names:
+            if not (stream.is_of_a_program and stream.device):
                 continue
             to, before = output if self._is_left_out(stream) else own, placed.get(stream.index)
             origins = [SINK, before] + [output.name] * (not stream.is_aimed)

@@ -17,7 +17,7 @@ _POLL_S = 0.02
 
 
 def devices() -> list[Device]:
-    """The sound devices. Those plugged in since the last call appear only while no stream is open."""
+    """The sound devices. Without PipeWire or PulseAudio, new ones appear only while no stream is open."""
     rescan()
     return list_devices()
 

@@ -1,7 +1,10 @@
 """Choosing devices by name, and a rate and block size."""
 
+from dataclasses import replace
+
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
 
+from warpbank._core import MOST_CHANNELS
 from warpbank.live._playback import Device, Devices
 
 from ...session import Session
@@ -19,13 +22,17 @@ class DevicesDialog(QDialog):
         self.setMinimumWidth(420)
         self._session = session
         self.output, self.input = Combo("Output"), Combo("Input", tip="The device for live input")
+        self.channel = Combo("Input channel", tip="One alone is heard on both sides, as a microphone should be")
         self.rate = Combo("Sample rate", tip="In Hz. Files at another rate are resampled")
         self.block = Combo("Block size", tip="In frames. Smaller blocks give less delay, and more risk of dropouts")
-        rescan = named(QPushButton("Rescan"), "Rescan", "Look for new devices. Stop playback first")
+        rescan = named(
+            QPushButton("Rescan"), "Rescan", "Look for new devices. Some systems show them only while nothing plays"
+        )
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.addButton(rescan, QDialogButtonBox.ButtonRole.ResetRole)
         layout = QFormLayout(self)
-        for combo, unit in ((self.output, ""), (self.input, ""), (self.rate, " (Hz)"), (self.block, " (frames)")):
+        units = {self.output: "", self.input: "", self.channel: "", self.rate: " (Hz)", self.block: " (frames)"}
+        for combo, unit in units.items():
             layout.addRow(combo.accessibleName() + unit, combo)
         layout.addRow(self.buttons)
         rescan.clicked.connect(session.find_devices)
@@ -39,10 +46,11 @@ class DevicesDialog(QDialog):
         self.open()
 
     def show_devices(self, found: list[Device]) -> None:
-        now = self._session.transport.devices
+        now, most_inputs = self._session.transport.devices, max((device.inputs for device in found), default=0)
         for combo, offered, current in (
             (self.output, [device.name for device in found if device.outputs], now.output),
             (self.input, [device.name for device in found if device.inputs], now.input),
+            (self.channel, range(1, min(most_inputs, MOST_CHANNELS) + 1), now.input_channel),
             (self.rate, _RATES, now.sample_rate),
             (self.block, _BLOCKS, now.block),
         ):
@@ -52,6 +60,5 @@ class DevicesDialog(QDialog):
             combo.setCurrentText(_AUTOMATIC if current is None else str(current))
 
     def _use(self) -> None:
-        self._session.use_devices(
-            Devices(*(combo.currentData() for combo in (self.input, self.output, self.rate, self.block)))
-        )
+        choices = (combo.currentData() for combo in (self.input, self.output, self.rate, self.block))
+        self._session.use_devices(replace(Devices(*choices), input_channel=self.channel.currentData()))

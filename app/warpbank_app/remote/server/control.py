@@ -97,11 +97,9 @@ class RemoteControl(contextlib.ExitStack):
         }
 
     def attach(self, name: str, session: Session) -> None:
-        """A further chain, such as "mic"."""
-        self._chains[name] = Chain(session)
-
-    def detach(self, name: str) -> None:
-        self._chains.pop(name, None)
+        """A further chain, such as "mic". Its session must be running."""
+        if name not in self._chains:
+            self._chains[name] = Chain(session)
 
     def __enter__(self) -> Self:
         if self._osc_address:

@@ -124,7 +124,7 @@ class _Library:
 
     def shut_down(self) -> bool:
         _start_com()
-        if open_streams or not self._watch.leave():
+        if open_streams or closing_streams or not self._watch.leave():
             return False
         with contextlib.suppress(self.module.PortAudioError):
             self.module._terminate()
@@ -139,8 +139,10 @@ class _Library:
         return True
 
 
-open_streams: list[object] = []  # of PortAudio, with any that are stuck in closing
-streams_in_use: list[object] = []  # of the sound servers: freeing one under its running callback would crash
+# These keep streams alive: freeing one under its running callback would crash.
+open_streams: list[object] = []  # of PortAudio
+closing_streams: list[object] = []  # the same, for good if their server has died
+server_streams: list[object] = []
 _library = functools.cache(_Library)
 
 
@@ -151,7 +153,9 @@ def sounddevice() -> Any:
 
 
 def rescan() -> bool:
-    """Let PortAudio find the devices again. It cannot while a stream is open, nor after JACK has died."""
+    """Let PortAudio find the devices again, unless that would end an open stream. False once JACK has died."""
+    if open_streams and not closing_streams:
+        return True
     return not _library.cache_info().currsize or _library().start_again()
 
 

@@ -13,6 +13,7 @@ from .devices import (
     WASAPI,
     Device,
     ServerDevice,
+    device_of,
     has_gone,
     is_sound_server,
     list_devices,
@@ -67,9 +68,9 @@ def _servers_default(direction: Direction, served: Sequence[ServerDevice]) -> Se
 
 
 def _same_again(wanted: ServerDevice, direction: Direction) -> ServerDevice:
-    for device in _facing(direction, server_devices(current_view())):
-        if device.endpoint.key == wanted.endpoint.key:
-            return device
+    view = current_view()
+    if view and (endpoint := view.find(direction, wanted.endpoint.name)) and endpoint.key == wanted.endpoint.key:
+        return device_of(view, endpoint)
     raise DeviceLostError(f"{has_gone(wanted.endpoint)}; connect it again")
 
 

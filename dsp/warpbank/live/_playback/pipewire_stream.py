@@ -5,7 +5,7 @@ import ctypes
 from .._server import SERVER_STOPPED, DeviceLostError, Endpoint, Graph
 from .._server import libpipewire as pw
 from .base_stream import BaseStream, StreamSetup
-from .devices import LOOP, endpoint_of, has_gone, streams_in_use
+from .devices import LOOP, endpoint_of, has_gone, server_streams
 from .live_engine import LiveEngine
 from .pipewire_callback import Filter, compiled_process
 
@@ -41,7 +41,7 @@ class PipeWireStream(BaseStream):
         self._links: dict[tuple[int, int], Endpoint] = {}
         self._node, self._filter = _NO_ID, 0
         self._graph = Graph(self._check)
-        streams_in_use.append(self)
+        server_streams.append(self)
         try:
             self._add_node(setup.block)
             self._link(endpoint_of(setup.input), endpoint_of(setup.output))
@@ -157,5 +157,5 @@ class PipeWireStream(BaseStream):
                 c.pw_filter_destroy(self._filter)
             self._filter = 0
         self._graph.close()
-        if self in streams_in_use:
-            streams_in_use.remove(self)
+        if self in server_streams:
+            server_streams.remove(self)

@@ -17,6 +17,7 @@ from .base_stream import StreamSetup
 from .devices import LOOP, Device, ServerDevice, accepts_rate, cable_of, is_alias, is_sound_server
 from .feeder import Feeder
 from .finding import find_both, find_device, means_default
+from .fold_down import fold_down_notice
 from .live_engine import LiveEngine
 from .pipewire_stream import OtherRateError
 from .recorder import Recorder
@@ -113,8 +114,7 @@ class Player:
         self._live = self.live_engine.live
         self._live.only_last_input = bool(devices.input_channel)
         if source and source.channels > channels:
-            text = f"the file's {source.channels} channels are mixed down to the device's {channels}"
-            self._notices.append(Notice(NoticeKind.DEVICE, text))
+            self._notices.append(Notice(NoticeKind.DEVICE, fold_down_notice(source, channels)))
 
     def _connect(self, may_resample: bool = True) -> None:
         if self.input and cable_of(self.input) and cable_of(self.input) == cable_of(self.output):

@@ -10,7 +10,7 @@ from ..._core import WarpbankError
 from ..._jit import at, c_function
 from .base_stream import BaseStream, StreamSetup
 from .callback import Target, serve
-from .devices import host_settings, is_sound_server, open_streams, sounddevice
+from .devices import closing_streams, host_settings, is_sound_server, open_streams, sounddevice
 from .live_engine import LiveEngine
 
 _CONTINUE, _ABORT = 0, 2
@@ -62,7 +62,7 @@ class DeviceStream(BaseStream):
             raise WarpbankError(f"cannot open {output.name!r} at {rate:g} Hz ({error.args[0]}); {cure}") from error
         latency = self._stream.latency
         self._latencies_s: tuple[float, ...] = latency if isinstance(latency, tuple) else (latency,)
-        open_streams.append(self)  # freeing its memory under a running callback would crash
+        open_streams.append(self)
 
     def start(self) -> None:
         sd = sounddevice()
@@ -98,8 +98,10 @@ class DeviceStream(BaseStream):
             sounddevice()
             self._stream.stop()
             self._stream.close()
-            open_streams.remove(self)
+            closing_streams.remove(self)
 
+        closing_streams.append(self)
+        open_streams.remove(self)
         thread = threading.Thread(target=stop_and_close, name="warpbank-close", daemon=True)
         thread.start()
         thread.join(_CLOSE_S)

@@ -14,7 +14,7 @@ from typing import Any
 
 from .._server import SERVER_STOPPED, DeviceLostError, Endpoint
 from .base_stream import BaseStream, StreamSetup
-from .devices import endpoint_of, has_gone, streams_in_use
+from .devices import endpoint_of, has_gone, server_streams
 from .live_engine import LiveEngine
 from .pulse_callbacks import Pair, compiled_callbacks
 
@@ -79,7 +79,7 @@ class PulseStream(BaseStream):
         self._context = self._c.pa_context_new(self._c.pa_threaded_mainloop_get_api(self._loop), b"Warpbank")
         self._c.pa_context_connect(self._context, None, _NO_AUTOSPAWN, None)
         self._c.pa_threaded_mainloop_start(self._loop)
-        streams_in_use.append(self)
+        server_streams.append(self)
 
     @contextlib.contextmanager
     def _locked(self) -> Iterator[Any]:
@@ -158,4 +158,4 @@ class PulseStream(BaseStream):
         c.pa_context_unref(self._context)
         c.pa_threaded_mainloop_free(self._loop)
         self._loop, self._streams = 0, {}
-        streams_in_use.remove(self)
+        server_streams.remove(self)

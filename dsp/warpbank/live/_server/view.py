@@ -65,6 +65,11 @@ class AppStream:
     group: str = ""
     is_aimed: bool = False  # it named its device, and does not follow the default
 
+    @property
+    def is_of_a_program(self) -> bool:
+        """And not of Warpbank, a filter or a loopback."""
+        return bool(self.names) and not self.group and "Warpbank" not in self.names
+
 
 @dataclass(frozen=True)
 class View:
@@ -84,7 +89,9 @@ class View:
         return self.sinks if direction == "output" else self.sources
 
     def find(self, direction: Direction, name: str) -> Endpoint | None:
-        return next((endpoint for endpoint in self.endpoints(direction) if endpoint.name == name), None)
+        """In PipeWire's graph, Warpbank's own source can be played into."""
+        among = self.sources if self.is_pipewire and name == MICROPHONE else self.endpoints(direction)
+        return next((endpoint for endpoint in among if endpoint.name == name), None)
 
     def feeds(self, sink: str, source: str) -> bool:
         """Whether sound that is played on `sink` can come back at `source`, now or after a change of the default."""
