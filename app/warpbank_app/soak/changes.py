@@ -23,9 +23,10 @@ def _bank_kind(document: Document) -> str:
 
 
 class Changes:
-    def __init__(self, native: Sequence[Table]) -> None:
-        """`native` are the native plugins to use, as they would stand in a preset."""
-        self.plugins = [*({"type": name} for name in plugin_origins() if name not in NATIVE_FORMATS), *native]
+    def __init__(self, others: Sequence[Table]) -> None:
+        """`others` are the plugins that need an id or a file, as they would stand in a preset."""
+        native = [table for table in others if table["type"] in NATIVE_FORMATS]
+        self.plugins = [*({"type": name} for name in plugin_origins() if name not in NATIVE_FORMATS), *others]
         self._presets = list(bundled_descriptions())
         self._native = {table["id"]: native_params(table["type"], table["id"]) for table in native}
 

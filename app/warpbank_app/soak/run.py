@@ -11,6 +11,7 @@ from pathlib import Path
 from random import Random
 from types import TracebackType
 
+import numpy as np
 import psutil
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
@@ -37,6 +38,7 @@ _SETTLE_S = 10.0
 _PATIENCE_S = 120.0
 _MOST_LOAD = 0.2  # a hand-over runs the old chain, and the new one up to twice
 _MOST_FAULTS = 20
+_ROOM_FRAMES = (2000, 100_000)
 _SWITCHES = [way for way, usual in asdict(Listening()).items() if usual is False]
 Steps = Iterator[None]  # each yield gives the window's thread back for a tick
 
@@ -190,6 +192,15 @@ class _Soak:
             raise end
 
 
+def _convolvers(folder: Path, seed: int) -> Iterator[Table]:
+    """With rooms of dying noise, at a rate that most streams must resample."""
+    for frames in _ROOM_FRAMES:
+        room = noise_source(seed)[:frames] * np.geomspace(30 / frames**0.5, 1e-4, frames, dtype=np.float32)[:, None]
+        with audio_writer(file := folder / f"room-{frames}.wav", 44_100, 2, subtype="FLOAT", force=False) as writer:
+            writer.write(room)
+        yield {"type": "convolver", "file": str(file)}
+
+
 def _compile_all(changes: Changes) -> None:
     """Beforehand, so that the changes come as fast at the start as at the end."""
     for kind in BANKS:
@@ -202,10 +213,11 @@ def soak(
     devices: Devices, seconds: float, seed: int, native: Sequence[Table], progress: Callable[[float], None]
 ) -> Findings:
     """A run that is cut short gives what it saw until then, with that as a fault."""
-    findings, changes = Findings(seed), Changes(native)
+    findings = Findings(seed)
     find_device(devices.output, "output")  # before the wait
-    _compile_all(changes)
-    application = make_application()
     with tempfile.TemporaryDirectory() as folder, stored_in(Path(folder)):
+        changes = Changes([*native, *_convolvers(Path(folder), seed)])
+        _compile_all(changes)
+        application = make_application()
         _Soak(devices, changes, Path(folder), findings).run(application, seconds, progress)
     return findings
