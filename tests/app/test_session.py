@@ -1,5 +1,6 @@
 """The session with no window, stepped by hand."""
 
+import threading
 from random import Random
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import warpbank
 from tests.support.programs import finish, script, start
 from tests.support.signals import RATE, db, noise, preset
+from warpbank._core import tracked
 from warpbank._engine.engine import Engine
 from warpbank.live._playback import Devices
 from warpbank_app.session import FLAT, Document, Session, Transport
@@ -64,6 +66,30 @@ def test_a_drag_into_a_limit_stops_there_after_few_builds(built):
     snapshot = Watched(preset({}, {"type": "gain"})).after(*({"plugins.0.gain_db": n / 2} for n in range(120)))
     assert snapshot.plugins[0].values["gain_db"] == 20
     assert len(built) < 25
+
+
+@pytest.mark.parametrize(("newer", "is_cancelled"), [({"bank.size": 16}, True), ({"name": "Mine"}, False)])
+def test_a_newer_bank_cancels_a_slow_design_and_no_other_edit_does(monkeypatch, newer, is_cancelled):
+    watched, rounds, apply = Watched(preset()), [], Engine.apply
+
+    def slow(engine, wanted):
+        for number in tracked("the bank", range(5 * (wanted.to_dict()["bank"]["size"] == 32 and not rounds))):
+            rounds.append(number)
+            if number == 1:
+                watched.session.edit(lambda document: document.change(newer))
+        apply(engine, wanted)
+
+    monkeypatch.setattr(Engine, "apply", slow)
+    monkeypatch.setattr(Session, "busy", True)
+    watched.session.edit(lambda document: document.change({"bank.warp": 0.3, "bank.size": 32}))
+    served = threading.Event()
+    watched.session.changed.connect(lambda snapshot: snapshot.serial == 2 and served.set())
+    watched.session.start()
+    assert served.wait(60)
+    watched.session.quit()
+    assert len(rounds) == (2 if is_cancelled else 5)
+    assert (watched.snapshots[-1].bank["warp"], watched.snapshots[-1].bank["size"]) == (0.3, newer.get("bank.size", 32))
+    assert not watched.errors
 
 
 def test_a_fault_shows_on_the_one_plugin_that_had_it():

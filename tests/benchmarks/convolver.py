@@ -1,5 +1,6 @@
 """The convolver against pedalboard's Convolution, and how evenly it works: ./run bench convolver"""
 
+import contextlib
 import tempfile
 import time
 from pathlib import Path
@@ -11,9 +12,13 @@ from scipy import signal
 
 import warpbank
 from tests.support.signals import MINIMUM, RATE, error_db, noise, preset
+from tests.support.stage import staged
+from warpbank.live._playback import Devices, Player, empty_stream, find_device
+from warpbank_app.sounds import synthesise
 
 LENGTHS = (512, 4096, RATE, 10 * RATE)
 ROUNDS = 3
+TURNS, SECONDS = 6, 4
 
 
 def block_seconds(process, blocks):
@@ -27,10 +32,35 @@ def block_seconds(process, blocks):
     return seconds.min(axis=0)
 
 
+def turn_on_jack(chain):
+    """Dropouts, and the longest callback in µs of processor time. With no chain the callback is empty."""
+    if chain is None:
+        stream, live = empty_stream(find_device("system", "output"), RATE, 64)
+    else:
+        devices = Devices(output="system", block=64, trial=True)
+        stream = Player(warpbank.load_preset(chain), synthesise("drums"), devices, loop=True)
+        live = stream.live_engine.live
+    with contextlib.closing(stream):
+        stream.start()
+        time.sleep(SECONDS)
+        assert live.calls > 0.9 * SECONDS * RATE / 64
+        return live.xruns, stream.watch.longest_ns / 1000
+
+
+def on_jack(chains):
+    """In short turns, because a machine's own dropouts come in bursts."""
+    print(f"On JACK at blocks of 64, with 10 s of taps, in {TURNS} turns of {SECONDS} s:")
+    with staged(block=64):
+        turns = np.array([[turn_on_jack(chain) for chain in chains.values()] for _ in range(TURNS)])
+    for name, (dropouts, longest) in zip(chains, turns.transpose(1, 2, 0).astype(int).tolist(), strict=True):
+        print(f"{name:14}  dropouts {dropouts}  longest callback {longest} µs")
+
+
 def main():
     x = noise(2**16, 2)  # whole periods of the largest partition
     print("Stereo at 48 kHz, in µs a block, calls from Python included. A block of 64 lasts 1333 µs.")
     print("   taps  routing       error   256: Warpbank  pedalboard   64: mean  worst")
+    chains = {"empty callback": None}
     with tempfile.TemporaryDirectory() as folder:
         for length, channels in [*((length, 2) for length in LENGTHS), (LENGTHS[-1], 4)]:
             taps = noise(length, channels, seed=1) / length**0.5
@@ -47,10 +77,12 @@ def main():
                 blocks = [np.ascontiguousarray(block.T) for block in np.split(x, len(x) // 256)]
                 theirs = 1e6 * block_seconds(lambda block, peer=peer: peer(block, RATE, 256, False), blocks).mean()
             routing = "per channel" if channels == 2 else "true stereo"
+            chains[routing] = chain  # the longest is the last
             print(
                 f"{length:7}  {routing}  {error:4.0f} dB  {ours.mean():14.1f}  {theirs:10.1f}"
                 f"  {short.mean():9.1f}  {short.max():5.1f}"
             )
+        on_jack(chains)
 
 
 if __name__ == "__main__":

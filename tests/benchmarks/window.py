@@ -1,21 +1,24 @@
-"""The window under Xvfb, on JACK at blocks of 256, with a compressor, a denoiser and an EQ: ./run bench window"""
+"""The window under Xvfb, on JACK at blocks of 256, with a compressor, a denoiser and an EQ: ./run bench window
+
+After it may stand the names of the parts that are wanted: first-start, frames, reactions, processor.
+"""
 
 import contextlib
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PyQt6.QtTest import QTest
 
 import warpbank
-from tests.support.signals import EQ, RATE, WARPED, preset, tone
+from tests.support.signals import EQ, RATE, WARPED, preset, third_octaves_db, tone
 from tests.support.stage import staged
-from tests.support.window_driver import drag_slider, settle, wait
-from warpbank.live._playback import Devices, empty_stream
-from warpbank.live._playback.devices import find_device
+from tests.support.window_driver import drag_slider, drawn, settle, type_into, wait
+from warpbank.live._playback import Devices, empty_stream, find_device
 from warpbank_app.gui.application import make_application
 from warpbank_app.gui.window import MainWindow
 
@@ -104,16 +107,58 @@ def reactions(window, folder):
         print(f"{name:14} {np.median(times):.0f} ms to the output in the median, {max(times):.0f} worst of {MOVES}")
 
 
+def processor_share(window):
+    """Of the whole process, the audio thread included."""
+    window.session.choose("sound:drums")
+    ways = {"in view": window.showNormal, "minimised": window.showMinimized, "hidden": window.hide}
+    for name, way in {**ways, "paused in view": lambda: (window.showNormal(), window.session.toggle_play())}.items():
+        way()
+        settle(window)
+        wait(1)
+        loop, began = QEventLoop(), time.process_time()
+        QTimer.singleShot(2000 * SECONDS, loop.quit)
+        loop.exec()
+        print(f"{name:14} {(time.process_time() - began) / (2 * SECONDS):.1%} of a core")
+
+
+def first_start(window):
+    sound = window.session.transport.source.samples[:, 0]
+
+    def heard_and_seen():
+        curve_db = drawn(window)[1]
+        wait(1)
+        y = warpbank.render(sound, RATE, window.snapshot.document.preset)
+        return third_octaves_db(y), curve_db, np.ptp(window.measurement.group_delay_ms)
+
+    first = heard_and_seen()
+    for field, values in ((window.warp.coefficient, (0.766, 0.5, 0, 0.9)), (window.compensation.samples, (10, 5, 0))):
+        for value in values:
+            type_into(field.number, str(value))
+            bands_db, curve_db, spread_ms = heard_and_seen()
+            print(
+                f"{field.number.accessibleName()} {value:<6} a third of an octave changes by "
+                f"{np.abs(bands_db - first[0]).max():.1f} dB, the curve by {np.abs(curve_db - first[1]).max():.1f} dB; "
+                f"the group delay spreads over {spread_ms:.0f} ms"
+            )
+
+
 def main():
     with staged(block=BLOCK), tempfile.TemporaryDirectory() as folder:
         application = make_application()
-        window = MainWindow(warpbank.load_preset(SETTINGS), Devices(output="system", block=BLOCK))
+        window = MainWindow(None, Devices(output="system", block=BLOCK))
         window.resize(1280, 720)
         window.show()
-        settle(window)
+        parts = {
+            "first-start": first_start,
+            "frames": frames_and_dropouts,
+            "reactions": lambda window: reactions(window, Path(folder)),
+            "processor": processor_share,
+        }
         try:
-            frames_and_dropouts(window)
-            reactions(window, Path(folder))
+            for name in sys.argv[1:] or parts:
+                window.session.load("first-steps" if name == "first-start" else SETTINGS)
+                settle(window)
+                parts[name](window)
         finally:
             window.close()
             application.quit()

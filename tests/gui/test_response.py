@@ -63,6 +63,12 @@ def test_each_channel_that_differs_has_a_curve_and_the_selected_plugin_its_share
     assert len(drawn(window)[1]) == 1
 
 
+def test_the_legend_names_a_plugin_that_cannot_be_drawn(open_window):
+    window = open_window(warpbank.load_preset(preset({}, {"type": "compressor"}, {"type": "saturation"})))
+    drawn(window)
+    assert "without saturation&" in window.scope.legend.text()
+
+
 def test_a_narrow_filter_is_drawn_to_its_tip(open_window):
     narrow = {"type": "peq", "filters": [{"hz": 1234, "gain_db": -11, "q": 400}]}
     assert drawn(open_window(warpbank.load_preset(preset({}, narrow))))[1].min() == pytest.approx(-11, abs=0.01)

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -96,6 +97,11 @@ def test_comparing_seeking_looping_recording_and_live_input(jack_server, display
             so_far = captured[:, 0]
         if step == "feed the input":
             probe.play_into_product()
+    frames = warpbank.Processor("flat").latency
+    for way in ("capture", "playback"):
+        listing = finish(start(["jack_lsp", "-l", f"system:{way}_1"], jack_server.env))[0]
+        frames += int(re.search(rf"{way} latency = \[ (\d+)", listing)[1])
+    assert f"Delay {1000 * frames / RATE:.1f} ms" in (tmp_path / "delay").read_text()
     assert list(peaks.items()) == [
         *{"processed": -18, "bypass": -6, "matched": -18, "difference": -9, "mute": -99, "sought": -24}.items(),
         *{"looped": -18, "ended": -99, "feed the input": -99, "input muted": -99, "input": -32}.items(),

@@ -17,16 +17,11 @@ from PyQt6.QtWidgets import (
 )
 
 import warpbank
-from tests.support.signals import RATE, preset
+from tests.support.signals import RATE, preset, third_octaves_db
 from tests.support.window_driver import LEFT, add, click_in_plot, drawn, pick, settle, type_into, wait, wait_until
 from warpbank._host.registry import bundled_names
 from warpbank._presets import bundled_descriptions
 from warpbank_app.session.views import NATIVE
-
-
-def third_octaves_db(sound):
-    power, hz = np.abs(np.fft.rfft(sound)) ** 2, np.fft.rfftfreq(len(sound), 1 / RATE)
-    return 10 * np.log10(np.histogram(hz, 50 * 2 ** (np.arange(25) / 3), weights=power)[0])
 
 
 def test_at_the_first_start_the_warp_and_the_depth_change_what_is_heard_and_seen(open_window):

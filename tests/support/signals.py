@@ -68,6 +68,11 @@ def click_db(y, amplitude=0.5, rate=RATE):
     return db(np.abs(signal.fftconvolve(np.asarray(y, float), high, "valid")).max() / amplitude)
 
 
+def third_octaves_db(sound):
+    power, hz = np.abs(np.fft.rfft(sound)) ** 2, np.fft.rfftfreq(len(sound), 1 / RATE)
+    return 10 * np.log10(np.histogram(hz, 50 * 2 ** (np.arange(25) / 3), weights=power)[0])
+
+
 def in_blocks(processor, x, sizes):
     cuts = np.cumsum(np.resize(sizes, len(x)))
     return np.concatenate([processor.process(block) for block in np.split(x, cuts[cuts < len(x)])])

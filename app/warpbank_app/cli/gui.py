@@ -36,7 +36,7 @@ def loading_qt() -> Iterator[None]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a file to play")
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a file, a folder or a playlist to play")
     options.add_preset(parser)
     options.add_output_device(parser)
     add_osc(parser)

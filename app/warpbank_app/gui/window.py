@@ -60,6 +60,7 @@ class MainWindow(QMainWindow):
             given.sample_rate or stored.sample_rate or None,
             given.block or stored.block or None,
             given.trial,
+            max(stored.input_channel, 0) or None,
         )
         self.snapshot: Snapshot | None = None
         self.measurement: Measurement | None = None

@@ -77,6 +77,7 @@ class Persistence:
         stored = self._stored
         stored.input, stored.output = (str(getattr(d, "name", d or "")) for d in (devices.input, devices.output))
         stored.sample_rate, stored.block = devices.sample_rate or 0, devices.block or 0
+        stored.input_channel = devices.input_channel or 0
 
     def _tick(self, _: Status) -> None:
         if time.monotonic() - self._written_at > _SAVE_S:

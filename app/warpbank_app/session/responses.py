@@ -6,6 +6,7 @@ import numpy as np
 
 from warpbank._analysis import decibels, own_db, transfer
 from warpbank._engine import Plan
+from warpbank.plugins import GainPlugin
 
 from .views import Doubles
 
@@ -23,6 +24,7 @@ class Response:
     gains_db: Doubles  # [channel, hz]
     alike: list[list[int]]  # the channels, in groups that have the same gains
     left_out: list[str]  # the plugins that state no response
+    unseen: list[str]  # those of them that give no band gains either, so that nothing of them can be drawn
     own_name: str  # of the selected plugin, if it states one
     own_db: Doubles  # [its channel, hz]: its share
 
@@ -49,7 +51,9 @@ def respond(plan: Plan, channels: int, selected: int | None) -> Response:
             group.append(channel)
         else:
             alike.append([channel])
+    moving = {design.label for design in plan.in_bank if issubclass(design.kind, GainPlugin)}
+    unseen = [label for label in left_out if label not in moving]
     design = dict(zip(plan.paths, (*plan.in_bank, *plan.inserts), strict=True)).get(f"plugins.{selected}")
     if design and (share_db := own_db(plan, design, hz)) is not None:
-        return Response(plan, hz, gains_db, alike, left_out, design.label, share_db)
-    return Response(plan, hz, gains_db, alike, left_out, "", np.zeros((0, hz.size)))
+        return Response(plan, hz, gains_db, alike, left_out, unseen, design.label, share_db)
+    return Response(plan, hz, gains_db, alike, left_out, unseen, "", np.zeros((0, hz.size)))

@@ -26,6 +26,7 @@ class Stored:
     recent: list[str] = field(default_factory=list)
     input: str = ""  # empty or 0 leaves a choice to the system
     output: str = ""
+    input_channel: int = 0
     sample_rate: int = 0
     block: int = 0
     loop: bool = True

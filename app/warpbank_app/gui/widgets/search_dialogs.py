@@ -32,9 +32,9 @@ class _SearchDialog(QDialog):
         self.list.setToolTip("")
         self.remark = text_label(wrap=True)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self._load = named(QPushButton("Load"), "Load")
-        self.buttons.addButton(self._load, QDialogButtonBox.ButtonRole.AcceptRole)
-        self._load.setDefault(True)
+        self.load = named(QPushButton("Load"), "Load")
+        self.buttons.addButton(self.load, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.load.setDefault(True)
         layout = column(self.query, (self.list, 1), self.remark, self.buttons)
         layout.setContentsMargins(8, 8, 8, 8)
         self.setLayout(layout)
@@ -61,7 +61,7 @@ class _SearchDialog(QDialog):
             item.setToolTip(1, plain_tip(offer.tip))
         self.list.resizeColumnToContents(0)
         self.list.setCurrentItem(self.list.topLevelItem(0))
-        self._load.setEnabled(bool(offers))
+        self.load.setEnabled(bool(offers))
         self.remark.setText("Nothing matches. " * (not offers and bool(self.query.text())) + sentence(remark))
 
     def _pick(self) -> None:
@@ -107,7 +107,7 @@ class HeadphoneSearch(_SearchDialog):
             self.use_folder(folder)
 
     def _search(self) -> None:
-        self._load.setEnabled(False)  # or Enter would take what an older text found
+        self.load.setEnabled(False)  # or Enter would take what an older text found
         if self._stored.headphones_folder:
             self._jobs.search_headphones(Path(self._stored.headphones_folder), self.query.text())
         else:

@@ -87,6 +87,9 @@ class SpectrumPlot(CurvePlot):
         theme, response = self._theme, self.curves.response
         entries = [("━", *entry) for entry in self.curves.names()]
         entries += [("■", response.own_name[:20], theme.curve)] if response and response.own_name else []
+        if response and response.unseen:
+            others = f" and {len(response.unseen) - 1} more" * (len(response.unseen) > 1)
+            entries.append(("⚠", f"without {response.unseen[0][:20]}{others}", theme.alarm))
         entries += [("■", "Input", theme.backdrop), ("─", "Output", theme.output)]
         parts = (f'<font color="{color}">{mark}</font>&nbsp;{html.escape(name)}' for mark, name, color in entries)
         self.legend_changed.emit("&nbsp;&nbsp; ".join(parts))

@@ -103,7 +103,7 @@ class StatusPanel(QWidget):
         if self.board.review(Situation(snapshot, status, is_limiting)):
             self._show_message()
         chain_ms, all_ms = 1000 * snapshot.latency / snapshot.sample_rate, 1000 * status.delay_s
-        parts = f"{all_ms:.1f} ms (chain {chain_ms:.1f}, devices {all_ms - chain_ms:.1f})"
+        parts = f"{all_ms:.1f} ms (chain {chain_ms:.1f}, devices {max(all_ms - chain_ms, 0):.1f})"
         self.latency.setText(f"Delay {parts}" if status.playing else f"Delay {chain_ms:.1f} ms, without devices")
         self.load.setText(f"CPU {status.load:.0%}, {status.dropouts} dropouts" if status.playing else "")
         self._live_advice = _HEAVY if status.load > _HEAVY_LOAD else _LIMITING * is_limiting

@@ -13,6 +13,8 @@ class Target(Struct):
     watch: Stopwatch
     log: CallbackLog
     busy_ns: Shared  # of processor time, so far
+    input_s: float  # how old the input is, if the stream tells its callback ...
+    output_s: float  # ... and how long the output will take
     cut_off: Shared  # from now on it gives zeros, and the stream counts as ended
 
     def __init__(self, live_engine: LiveEngine, trial: bool, timed: bool) -> None:

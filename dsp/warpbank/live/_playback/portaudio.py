@@ -7,7 +7,7 @@ from typing import Any
 from numba import types
 
 from ..._core import WarpbankError
-from ..._jit import at, c_function
+from ..._jit import Struct, at, c_function
 from .base_stream import BaseStream, StreamSetup
 from .callback import Target, serve
 from .devices import closing_streams, host_settings, is_sound_server, open_streams, sounddevice
@@ -20,8 +20,19 @@ _SERVER_BLOCK = 1024  # PortAudio's own choice, about 3 ms, drops out or ends th
 _SERVER_BUFFER_S = 0.1  # what a sound server may hold beyond the latency that PortAudio reports
 
 
+class _Times(Struct):
+    """PortAudio's PaStreamCallbackTimeInfo."""
+
+    captured_s: float
+    now_s: float
+    played_s: float
+
+
 def _callback(input_address: int, output_address: int, frames: int, times: int, flags: int, user_data: int) -> int:
     target = at(Target, user_data)
+    if times:
+        told = at(_Times, times)
+        target.input_s, target.output_s = told.now_s - told.captured_s, told.played_s - told.now_s
     serve(target, input_address, output_address, types.int64(frames), types.int64(flags & _LOST_AUDIO))
     return _ABORT if target.cut_off else _CONTINUE
 
@@ -42,6 +53,7 @@ class DeviceStream(BaseStream):
         super().__init__(live_engine, setup, timed=setup.trial)
         sd, rate, channels = sounddevice(), live_engine.engine.sample_rate, live_engine.engine.channels
         output, source, block = setup.output, setup.input, setup.block
+        self._is_jack = output.host_api.startswith("JACK")
         self._hidden_s = _SERVER_BUFFER_S * is_sound_server(output)
         try:
             self._stream = sd._StreamBase(
@@ -89,7 +101,10 @@ class DeviceStream(BaseStream):
 
     @property
     def delay_s(self) -> float:
-        return sum(self._latencies_s)
+        """On JACK, PortAudio's figure is from before its ports were connected. Elsewhere the callback's is unsteady."""
+        if not self._is_jack:
+            return sum(self._latencies_s)
+        return self._target.output_s + self._target.input_s * (len(self._latencies_s) > 1)
 
     def close(self) -> None:
         """PortAudio would wait for ever for a server that has died."""
