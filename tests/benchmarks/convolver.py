@@ -44,7 +44,7 @@ def turn_on_jack(chain):
         stream.start()
         time.sleep(SECONDS)
         assert live.calls > 0.9 * SECONDS * RATE / 64
-        return live.xruns, stream.watch.longest_ns / 1000
+        return live.xruns, 1e6 * stream.log.longest_s.max()
 
 
 def on_jack(chains):

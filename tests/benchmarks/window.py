@@ -118,7 +118,8 @@ def processor_share(window):
         loop, began = QEventLoop(), time.process_time()
         QTimer.singleShot(2000 * SECONDS, loop.quit)
         loop.exec()
-        print(f"{name:14} {(time.process_time() - began) / (2 * SECONDS):.1%} of a core")
+        share, load = (time.process_time() - began) / (2 * SECONDS), window.session.transport.status().load
+        print(f"{name:14} {share:.1%} of a core; the audio thread's load is {load:.1%}")
 
 
 def first_start(window):

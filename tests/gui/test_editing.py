@@ -52,6 +52,17 @@ def test_a_drag_is_one_step_of_the_history(window):
     assert settle(window)["bank"]["warp"] == window.warp.coefficient.number.value() == dragged
 
 
+def test_the_delay_limit_is_dragged_to_the_least_that_the_bank_can_do(window):
+    limit, full = window.compensation.limit, window.snapshot.latency
+    least_ms = window.snapshot.choices["latency_range_ms"][0]
+    drag_slider(limit.slider, -2000, pause_s=0)
+    assert settle(window)["bank"]["max_latency_ms"] == least_ms
+    assert window.snapshot.latency <= 48 * least_ms < full / 2
+    assert not window.status.message.text()
+    limit.automatic.click()
+    assert (settle(window)["bank"]["max_latency_ms"], window.snapshot.latency) == ("off", full)
+
+
 def test_a_and_b_hold_two_settings(window):
     type_into(window.warp.coefficient.number, "0.1")
     press(window, window.commands.sides[1])
@@ -114,7 +125,7 @@ def test_each_bank_shows_its_own_controls(window, kind):
     choose(window.bank.kind, kind)
     bank = settle(window)["bank"]
     assert bank["kind"] == kind
-    assert set(window.bank.form.controls) == set(bank) - {"kind", "depth", "compensation"}
+    assert set(window.bank.form.controls) == set(bank) - {"kind", "depth", "compensation", "max_latency_ms"}
     assert window.warp.isVisible() == ("warp" in bank)
     assert window.compensation.isVisible() == ("depth" in bank)
     wait_until(lambda: window.measurement and np.array_equal(window.measurement.centers_hz, window.snapshot.centers_hz))

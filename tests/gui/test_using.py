@@ -143,10 +143,12 @@ def test_new_files_of_plugins_and_presets_appear_without_a_restart(window, tmp_p
 def test_out_of_sight_it_draws_nothing(window, monkeypatch, way):
     frames = []
     monkeypatch.setattr(window.scope, "draw", frames.append)
+    monkeypatch.setattr(type(window.waveform), "paintEvent", lambda *_: frames.append(None))
     wait_until(lambda: frames, 5)
     getattr(window, way)()
     frames.clear()
-    wait(0.2)
+    window.waveform.update()
+    wait(0.1)
     assert not frames
     window.showNormal()
     wait_until(lambda: frames, 5)

@@ -278,6 +278,7 @@ class MainWindow(QMainWindow):
         """Wayland tells of no minimising, only that the window is no longer exposed."""
         handle = self.windowHandle()
         is_seen = self._is_open and self.isVisible() and not self.isMinimized() and bool(handle and handle.isExposed())
+        self.setUpdatesEnabled(not self.isMinimized())  # a compositor may keep it mapped, for its previews
         if is_seen != self._timer.isActive():
             self._timer.start(_FRAME_MS) if is_seen else self._timer.stop()
 

@@ -16,7 +16,7 @@ from .controls import Form
 from .value_table import ValueTable
 
 _LAID_OUT_MS = 30
-_IN_OTHER_PANELS = ("depth", "compensation")  # the warp is here too, since its poles can only be typed here
+_IN_OTHER_PANELS = ("depth", "compensation", "max_latency_ms")  # not the warp, whose poles can only be typed here
 
 
 def _scrolling(content: QWidget) -> QScrollArea:

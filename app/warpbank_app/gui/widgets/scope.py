@@ -60,7 +60,7 @@ class Scope(QWidget):
         self.readout, self.legend = text_label(), QLabel()
         self.legend.setTextFormat(Qt.TextFormat.RichText)
         self.legend.setMinimumWidth(1)
-        self.spectrum.setMinimumHeight(130)
+        self.spectrum.setMinimumHeight(120)
         self.spectrum.read_out.connect(self.readout.setText)
         self.spectrum.legend_changed.connect(self.legend.setText)
         plots = row((column((self.spectrum, 9), (self.spectrogram, 2)), 1), self.meters)

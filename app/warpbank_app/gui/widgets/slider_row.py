@@ -111,7 +111,8 @@ class SliderRow(QWidget):
             self.number.setSpecialValueText(text)
             self.number.setValue(self.number.minimum())
 
-    def set_reach(self, high: float) -> None:
-        """Let the slider end here, unless it is being dragged. Larger values can still be typed."""
+    def set_reach(self, high: float, low: float | None = None) -> None:
+        """Let the slider end here, unless it is being dragged. Values beyond can still be typed."""
         if not self.slider.isSliderDown():
+            self._low = self._low if low is None else low
             self._high = min(high, self.number.maximum())

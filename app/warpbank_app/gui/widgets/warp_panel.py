@@ -1,4 +1,4 @@
-"""The two controls that are always in view: the warp, and the compensation depth."""
+"""The controls that are in view for a warped bank: the warp, the compensation depth and the limit on its delay."""
 
 import functools
 import math
@@ -115,8 +115,10 @@ class DepthPanel(_Panel):
         tip = f"{declared.help}. With too little, some bands come late"
         self.samples = SliderRow("Depth", declared.low, declared.high, "samples", word="auto", tip=tip)
         self.samples.number.setDecimals(2)
-        self.samples.setFixedHeight(_SLIDER_HEIGHT)
         self.compensation = Combo("Compensator", WarpedFamily.compensation.choices, WarpedFamily.compensation.help)
+        limit = WarpedFamily.max_latency_ms
+        self.limit = SliderRow("Delay limit", limit.low, limit.high, "ms", word="off", tip=limit.help)
+        self.limit.number.setDecimals(2)
         self.spent = named(QLabel(), "Delay of the compensator")
         self.delay = self._small_plot(
             "Delay (ms) against Hz", "The group delay: how late each frequency comes, with flat gains"
@@ -128,9 +130,11 @@ class DepthPanel(_Panel):
         self._fill(
             self.samples,
             row(QLabel("Compensator"), self.compensation, None, self.spent),
+            row(QLabel("Delay limit"), (self.limit, 1)),
             (row(self.delay, self.response), 1),
         )
         self.samples.chosen.connect(functools.partial(self._change, "depth"))
+        self.limit.chosen.connect(functools.partial(self._change, "max_latency_ms"))
         self.compensation.textActivated.connect(functools.partial(self._change, "compensation"))
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
@@ -143,6 +147,11 @@ class DepthPanel(_Panel):
             self.compensation.setCurrentText(bank["compensation"])
             self.samples.set_reach(max(1.5 * choices["full_depth"], choices["depth"], 1))
             self.samples.show_value(bank["depth"], choices["depth"])
+        self.limit.setEnabled("latency_range_ms" in choices)
+        if "latency_range_ms" in choices:
+            least_ms, full_ms = choices["latency_range_ms"]
+            self.limit.set_reach(full_ms, least_ms)
+            self.limit.show_value(bank["max_latency_ms"], full_ms)
 
     def show_measurement(self, measurement: Measurement) -> None:
         self._delay_line.setData(np.log10(measurement.hz), measurement.group_delay_ms)
