@@ -110,7 +110,6 @@ class MainWindow(QMainWindow):
         self.volume.slider.setSingleStep(17)  # 1 dB
         self.volume.slider.setPageStep(50)
         top = row(
-            menu_button("Demos", do.demos, "A sound and a preset, with a word on what to listen for"),
             button(do.open),
             menu_button("Source", do.sources, "Live input, test sounds and recent files"),
             button(do.previous),

@@ -120,11 +120,9 @@ class DepthPanel(_Panel):
         self.limit = SliderRow("Delay limit", limit.low, limit.high, "ms", word="off", tip=limit.help)
         self.limit.number.setDecimals(2)
         self.spent = named(QLabel(), "Delay of the compensator")
-        self.delay = self._small_plot(
-            "Delay (ms) against Hz", "The group delay: how late each frequency comes, with flat gains"
-        )
+        self.delay = self._small_plot("Delay (ms)", "The group delay: how late each frequency comes, with flat gains")
         self.response = self._small_plot(
-            "A click, against ms", "The impulse response: what a click becomes, with flat gains", False
+            "A click (ms)", "The impulse response: what a click becomes, with flat gains", False
         )
         self._delay_line, self._response_line = self.delay.line("output"), self.response.line("output")
         self._fill(
