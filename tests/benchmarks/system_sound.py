@@ -12,18 +12,17 @@ import psutil
 import soundfile
 import soxr
 
-import warpbank
 from tests.support.folders import move_into
-from tests.support.jack_server import aligned_with
 from tests.support.pipewire_server import PipeWire, listening, more, wait_until
 from tests.support.programs import WARPBANK, finish, start
 from tests.support.pulse_server import pulseaudio
-from tests.support.signals import RATE, click_db, error_db, noise, shared, tone
+from tests.support.signals import RATE, click_db, noise, shared, tone
 from tests.support.system_sound import (
     await_level,
     await_route,
     cookbook_db,
     delay_through,
+    error_after_a_rest_db,
     error_in_a_call_db,
     heard_response_db,
     lag,
@@ -49,10 +48,11 @@ def correction(pipewire, home):
     with system(pipewire, "--preset", home / "hd650.toml") as program:
         hz, heard_db = heard_response_db(pipewire, "Speakers")
         show("HD 650: worst error", [np.abs(heard_db - cookbook_db(source.read_text(), hz)[:, None]).max()], "dB", 4)
-        latency = program.ask("status")["latency"]
-        delays = [delay_through(pipewire, "warpbank", "Speakers") - direct for _ in range(ROUNDS)]
-        show("the chain's latency", [latency], "frames", 0)
-        show("delay beyond that", np.subtract(delays, latency), "frames", 0)
+        for name in ("warm", str(home / "hd650.toml")):
+            program.ask("preset", preset=name)
+            latency = program.ask("status")["latency"]
+            added = [delay_through(pipewire, "warpbank", "Speakers") - direct - latency for _ in range(3)]
+            show(f"delay beyond the {latency} frames of {Path(name).stem}", added, "frames", 0)
         program.ask("set", set=["plugins.1.type=gain"])
         clicks, seconds = [], []
         with pipewire.recording("Speakers.monitor") as heard, pipewire.playing(TONE):
@@ -121,16 +121,14 @@ def _share_of_a_core(*pids):
 
 
 def silence(pipewire, _):
-    x = noise(RATE // 2, 2)
-    wanted = warpbank.render(x, RATE, "warm")
     with system(pipewire, "--preset", "warm") as program:
+        show("silent: system", _share_of_a_core(program.process.pid), "%")
+        errors = [error_after_a_rest_db(pipewire, program, "warm") for _ in range(3)]
+        show("the first sound afterwards, against render", errors, "dB", 0)
         loopback = "pw-loopback", "--capture=Headphones", "--playback=Monitors", "-i", "{ stream.capture.sink = true }"
         pipewire.plug("Monitors")
-        with pipewire.running(*loopback) as peer:
-            show("silent: system, and pw-loopback", _share_of_a_core(program.process.pid, peer.pid), "%")
-        with pipewire.recording("Speakers.monitor") as heard, pipewire.playing(np.r_[x, 0 * x]) as player:
-            player.wait(20)
-            show("the first sound afterwards, against render", [error_db(aligned_with(heard(), wanted), wanted)], "dB")
+        with pipewire.running(*loopback) as peer, pipewire.playing(0 * TONE):
+            show("a player gives zeros: system, and pw-loopback", _share_of_a_core(program.process.pid, peer.pid), "%")
     Memory(print).remember_switches(system_sound=True)
     with running({**pipewire.env, "QT_QPA_PLATFORM": "offscreen"}, "gui", "--tray") as program:
         await_route(pipewire, "Speakers")

@@ -8,13 +8,15 @@ import numpy as np
 import pytest
 import soxr
 
+import warpbank
 from tests.support.pipewire_server import more, wait_until
-from tests.support.signals import RATE, click_db, db, noise, rms_db, tone
+from tests.support.signals import RATE, click_db, db, noise, preset, rms_db, tone
 from tests.support.system_sound import (
     await_level,
     await_route,
     cookbook_db,
     delay_through,
+    error_after_a_rest_db,
     error_in_a_call_db,
     heard_response_db,
     system,
@@ -64,6 +66,12 @@ def test_a_player_is_heard_through_an_imported_correction_at_once_and_changes_do
         assert main(["ctl", "quit"]) == 0
         assert program.process.wait(20) == 0
     assert (pipewire.default(), "warpbank" in pipewire.devices()) == ("Speakers", False)
+
+
+def test_in_silence_the_graph_stops_and_the_next_sound_is_whole_with_its_late_echo(pipewire, tmp_path):
+    warpbank.save_preset(preset({}, {"type": "delay", "delay_ms": 800, "feedback": 0}), echo := tmp_path / "echo.toml")
+    with system(pipewire, "--preset", echo) as program:
+        assert any(error_after_a_rest_db(pipewire, program, echo) < -90 for _ in range(TRIES))
 
 
 def test_each_device_has_its_preset_and_volume_through_unplugging_a_restart_and_a_kill(pipewire):

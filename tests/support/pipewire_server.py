@@ -214,14 +214,19 @@ class PipeWire:
                 self.run("pw-link", "talker:output_MONO", port)
             yield talker
 
-    def recording(self, source, channels=2):
-        return listening(self.spawn, source, channels)
+    def recording(self, source, channels=2, passive=False):
+        """A `passive` recorder does not make the graph run."""
+        return listening(self.spawn, source, channels, *["--property=node.passive=true"] * passive)
+
+    def is_running(self, sink):
+        (line,) = [line for line in self.run("pactl", "list", "short", "sinks").splitlines() if f"\t{sink}\t" in line]
+        return line.endswith("RUNNING")
 
 
 @contextlib.contextmanager
-def listening(spawn, source, channels=2):
+def listening(spawn, source, channels=2, *more_options):
     """Gives a function that returns all that the source has given so far. On PipeWire it never moves to another."""
-    options = "--format=float32le", f"--rate={RATE}", f"--channels={channels}", "--latency-msec=50"
+    options = "--format=float32le", f"--rate={RATE}", f"--channels={channels}", "--latency-msec=50", *more_options
     with tempfile.NamedTemporaryFile() as file:
         recorder = spawn("parec", "-d", source, *options, "--property=node.dont-reconnect=true", stdout=file)
 

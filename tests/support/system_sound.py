@@ -135,3 +135,16 @@ def error_in_a_call_db(pipewire, x):
             talker.wait(60)
         more(call, 0.3)
         return error_db(aligned_with(call()[:, 0], wanted), wanted)
+
+
+def error_after_a_rest_db(pipewire, program, settings):
+    """Of a short sound that comes once the graph has stopped, and of its tail, against what `render` gives."""
+    x = np.pad(noise(RATE // 5, 2), ((0, RATE // 10), (0, 0)))  # a player cuts off its last buffer
+    wanted = warpbank.render(np.pad(x, ((0, RATE), (0, 0))), RATE, settings)
+    program.ask("bypass", bypass="off")  # wakes it, so that the recorder can start
+    with pipewire.recording("Speakers.monitor", passive=True) as heard:
+        wait_until(lambda: not pipewire.is_running("Speakers"))
+        with pipewire.playing(x) as player:
+            player.wait(20)
+        more(heard, 1.3)
+        return error_db(aligned_with(heard(), wanted), wanted)

@@ -72,7 +72,8 @@ class Microphone(Route):
         if not source or source.port != self._source.port or source.unplugged > self._source.unplugged:
             raise DeviceLostError(f"the microphone {self._source.full_title!r} is not there")
         devices = Devices(device_of(view, source), device_of(view, own), input_channel=self._channel, channels=1)
-        self._play(devices, source.full_title, f"{source.full_title!r} goes to the source {MICROPHONE!r}")
+        player = self._play(devices, source.full_title, f"{source.full_title!r} goes to the source {MICROPHONE!r}")
+        player.may_rest = True  # a call makes the graph run
 
     def monitor(self, on: bool, output: Device | str | None = None) -> None:
         """Hear what a call would, on that sink or the default. It ends with that device, since loudspeakers howl."""

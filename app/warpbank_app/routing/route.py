@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from warpbank import WarpbankError
 from warpbank._core import Notice, NoticeKind
-from warpbank.live._playback import DeviceLostError, Devices
+from warpbank.live._playback import DeviceLostError, Devices, Player
 
 from ..session import Event, Session, Status
 
@@ -78,14 +78,15 @@ class Route(abc.ABC):
     def _notify(self, text: str) -> None:
         self.session.noticed.emit(Notice(NoticeKind.DEVICE, text))
 
-    def _play(self, devices: Devices, title: str, announcement: str) -> None:
+    def _play(self, devices: Devices, title: str, announcement: str) -> Player:
         session = self.session
-        session.transport.play_route(session.editor.document.heard(), devices)
+        player = session.transport.play_route(session.editor.document.heard(), devices)
         session.ask(lambda: None)  # so that displays are told of the new engine
         if self._told or title != self.status.device:
             self._notify(announcement)
         self._troubled_since, self._told = 0.0, False
         self._show(RouteStatus(True, title))
+        return player
 
     def _is_time(self, now: float) -> bool:
         """A try that fails is itself a change in the server, and must not bring on the next at once."""

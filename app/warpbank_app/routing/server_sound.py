@@ -72,6 +72,9 @@ class ServerSound(SystemSound):
             self._place_programs(link, view, own, output)
         elif not self._choice.is_passed_over:
             link.mixer.set_default_sink(SINK)
+        if player := self.session.transport.player:
+            player.may_rest = all(stream.is_paused for stream in view.playing if stream.device == SINK)
+            player.poll()
 
     def _warn_of_loop(self, view: View) -> None:
         picked = view.find("output", view.default_sink)

@@ -129,10 +129,11 @@ class Transport:
         self.pause()
         self.routed, self.listening = True, replace(self.listening, mute=False)
 
-    def play_route(self, preset: Preset, devices: Devices) -> None:
+    def play_route(self, preset: Preset, devices: Devices) -> Player:
         """The borrower polls the player, and decides what follows a lost device."""
         self.end_route()
-        self._start(Player(preset, None, devices))
+        self._start(player := Player(preset, None, devices))
+        return player
 
     def end_route(self) -> None:
         player, self.player = self.player, None

@@ -58,6 +58,10 @@ class BaseStream(abc.ABC):
             self._busy_ns, self._load_at = busy_ns, now
         return self._load
 
+    def rest(self, wanted: bool) -> bool:
+        """Let the server stop calling it while no program plays or records. Returns whether it now may."""
+        return False
+
     def cut_off(self, fault: str = "") -> None:
         """Silence it for good, from its next callback on. For any thread."""
         self.fault = self.fault or fault

@@ -26,6 +26,7 @@ class _ClockTimes(Struct):
 class Filter(Struct):
     target: Target
     is_open: Shared  # not before its links have been checked
+    is_resting: Shared  # then a gap between cycles is no dropout
     get_buffer: int  # `pw_filter_get_dsp_buffer`
     ports: Ints1  # the inputs, then the outputs
     buffers: Ints1
@@ -77,7 +78,7 @@ def _process(user_data: int, position: int) -> None:
     for index in range(len(node.ports)):
         node.buffers[index] = call_c(np.int64, node.get_buffer, (node.ports[index], frames))
     for first in range(0, frames, _CHUNK):
-        _run_chunk(node, first, min(_CHUNK, frames - first), 1 if dropped and first == 0 else 0)
+        _run_chunk(node, first, min(_CHUNK, frames - first), 1 if dropped and first == 0 and not node.is_resting else 0)
 
 
 @functools.cache

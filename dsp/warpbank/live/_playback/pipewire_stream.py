@@ -1,8 +1,12 @@
-"""A node in PipeWire's graph, linked port by port. No session manager moves such links, so they cannot stray."""
+"""A node in PipeWire's graph, linked port by port. No session manager moves such links, so they cannot stray.
+
+At Warpbank's own devices the links are passive: alone they do not make the graph run, so the sound card can sleep.
+One more link, which carries nothing that is used, keeps it running until the chain's tails have died.
+"""
 
 import ctypes
 
-from .._server import SERVER_STOPPED, DeviceLostError, Endpoint, Graph
+from .._server import MICROPHONE, SERVER_STOPPED, SINK, DeviceLostError, Endpoint, Graph
 from .._server import libpipewire as pw
 from .base_stream import BaseStream, StreamSetup
 from .devices import LOOP, endpoint_of, has_gone, server_streams
@@ -40,11 +44,14 @@ class PipeWireStream(BaseStream):
         self._latencies: dict[int, dict[int, float]] = {}  # upstream and downstream, by the direction of the port
         self._links: dict[tuple[int, int], Endpoint] = {}
         self._node, self._filter = _NO_ID, 0
+        source, sink = endpoint_of(setup.input), endpoint_of(setup.output)
+        self._is_passive = source.monitor_of == SINK or sink.name == MICROPHONE
+        self._waking_ports, self._waking_link = (0, 0), 0
         self._graph = Graph(self._check)
         server_streams.append(self)
         try:
             self._add_node(setup.block)
-            self._link(endpoint_of(setup.input), endpoint_of(setup.output))
+            self._link(source, sink)
             rate = self._graph.wait_for("a first cycle", lambda: self._state.graph_rate, _RETRY_S)
             if rate != self._rate:
                 raise OtherRateError(rate)
@@ -63,17 +70,26 @@ class PipeWireStream(BaseStream):
             for index in range(len(state.ports)):
                 is_input = index < self._inputs
                 name = f"input_{index + 1}" if is_input else f"output_{index - self._inputs + 1}"
-                values = library.properties({"format.dsp": "32 bit float mono audio", "port.name": name})
-                direction = pw.INPUT if is_input else pw.OUTPUT
-                state.ports[index] = c.pw_filter_add_port(self._filter, direction, pw.MAP_BUFFERS, 8, values, None, 0)
+                state.ports[index] = self._add_port(name, pw.INPUT if is_input else pw.OUTPUT, self._is_passive)
+            if self._is_passive:
+                self._add_port("stay_awake", pw.INPUT, is_passive=False)
             c.pw_filter_connect(self._filter, pw.RT_PROCESS, None, 0)
 
         def own_node() -> int | None:
             node: int = library.c.pw_filter_get_node_id(self._filter)
             ports = [*self._graph.ports(node, "in"), *self._graph.ports(node, "out")]
-            return node if len(ports) == len(state.ports) else None
+            return node if len(ports) == len(state.ports) + self._is_passive else None
 
         self._node = self._graph.wait_for("Warpbank a node", own_node)
+
+    def _add_port(self, name: str, direction: int, is_passive: bool) -> int:
+        library = self._graph.library
+        values = {"format.dsp": "32 bit float mono audio", "port.name": name, "port.passive": is_passive}
+        return int(
+            library.c.pw_filter_add_port(
+                self._filter, direction, pw.MAP_BUFFERS, 8, library.properties(values), None, 0
+            )
+        )
 
     def _ports_of(self, endpoint: Endpoint, is_output: bool) -> list[int]:
         graph, name = self._graph, endpoint.monitor_of or endpoint.name
@@ -96,14 +112,21 @@ class PipeWireStream(BaseStream):
         if len(playbacks) == 1:  # a mono device gets the mean
             playbacks, self._state.gain = playbacks * len(outputs), 1 / len(outputs)
         return {
-            **dict.fromkeys(zip(captures, inputs, strict=False), source),
+            **dict.fromkeys(zip(captures, inputs[: self._inputs], strict=False), source),
             **dict.fromkeys(zip(outputs, playbacks, strict=False), sink),
         }
 
+    def _add_link(self, origin: int, to: int, is_passive: bool) -> int:
+        """Older releases of PipeWire ask the link whether it is passive, and newer ones its ports."""
+        values = {"link.output.port": origin, "link.input.port": to, "link.passive": is_passive}
+        return self._graph.create("link-factory", "Link", values)
+
     def _link(self, source: Endpoint, sink: Endpoint) -> None:
         links = self._wanted_links(source, sink)
-        for origin, to in links:
-            self._graph.create("link-factory", "Link", {"link.output.port": origin, "link.input.port": to})
+        for ports in links:
+            self._add_link(*ports, self._is_passive)
+        self._waking_ports = next(iter(links))[0], self._graph.ports(self._node, "in")[-1]
+        self.rest(False)
         self._graph.catch_up()
         if self._wanted_links(source, sink) != links:  # numbers are used again, so another device may have had them
             raise DeviceLostError(has_gone(sink))
@@ -135,6 +158,19 @@ class PipeWireStream(BaseStream):
 
     def start(self) -> None:
         self._state.is_open = True
+
+    def rest(self, wanted: bool) -> bool:
+        if not self._is_passive:
+            return False
+        if wanted and self._waking_link:
+            self._state.is_resting = True
+            self._graph.destroy(self._waking_link)
+            self._waking_link = 0
+        elif not (wanted or self._waking_link):
+            self._waking_link = self._add_link(*self._waking_ports, is_passive=False)
+        elif not wanted:  # a poll later, when the graph runs again
+            self._state.is_resting = False
+        return wanted
 
     @property
     def active(self) -> bool:

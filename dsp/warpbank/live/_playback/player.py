@@ -75,6 +75,8 @@ class Player:
         self._setup = StreamSetup(self.output, self.input, devices.block, devices.trial)
         self._follows_default = isinstance(self.output, ServerDevice) and means_default(devices.output)
         self._server_watch: ServerWatch | None = None
+        self.may_rest = False  # no program is playing into the input, so a chain that sleeps need not be called
+        self._is_resting = False
         self._notices: list[Notice] = []
         self._load, self._calls, self._called_at = 0.0, 0, time.monotonic()
         is_monitor = isinstance(self.input, ServerDevice) and bool(self.input.endpoint.monitor_of)
@@ -159,6 +161,8 @@ class Player:
         self._notices.append(Notice(NoticeKind.DEVICE, f"the sound goes on at {picked.name!r}"))
 
     def _wait_until_heard(self, has_faded: Callable[[], object]) -> None:
+        if self._is_resting and self._live.asleep:
+            return
         stream = self._stream
         deadline = time.monotonic() + _FADE_WAIT_S + 2 * stream.buffered_s
         while self.live_engine.started and stream.active and not has_faded() and time.monotonic() < deadline:
@@ -209,10 +213,18 @@ class Player:
             raise DeviceLostError(fault if fault in (SERVER_STOPPED, LOOP) else f"{fault}, so playback stopped")
         if calls != self._calls:
             self._calls, self._called_at, self._load = calls, now, self._stream.load
+        self._rest(now)
         if now - self._called_at > _STALL_S or not is_active:  # a dead JACK server stays "active"
             raise DeviceLostError(f"the sound device {self.output.name!r} stopped; check its cable or server")
         self._follow_pick()
         return not self._live.finished
+
+    def _rest(self, now: float) -> None:
+        live = self._live
+        has_nothing_to_do = self.may_rest and bool(live.asleep) and live.wake_calls == live.wake_calls_seen
+        was_resting, self._is_resting = self._is_resting, self._stream.rest(has_nothing_to_do and not self.recorder)
+        if was_resting:
+            self._called_at, self._load = now, self._stream.load
 
     def take_notices(self) -> list[Notice]:
         notices, self._notices = self._notices, []

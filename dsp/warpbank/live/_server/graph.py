@@ -73,12 +73,20 @@ class Graph:
             sequence = pw.call(self.core, pw.SYNC, pw.CORE_ID, 0)
         self.wait_for("an answer", lambda: self._done == sequence)
 
-    def create(self, factory: str, kind: Literal["Node", "Link"], values: Mapping[str, object]) -> None:
+    def create(self, factory: str, kind: Literal["Node", "Link"], values: Mapping[str, object]) -> int:
+        """Gives what `destroy` takes."""
         with self.library.locked() as c:
             properties, interface = self.library.properties(values), f"PipeWire:Interface:{kind}".encode()
-            proxy = pw.call(self.core, pw.CREATE_OBJECT, factory.encode(), interface, pw.VERSION, properties, 0)
+            proxy: int = pw.call(self.core, pw.CREATE_OBJECT, factory.encode(), interface, pw.VERSION, properties, 0)
             c.pw_properties_free(properties)
             self._proxies += [proxy] * bool(proxy)
+        return proxy
+
+    def destroy(self, proxy: int) -> None:
+        with self.library.locked() as c:
+            if proxy in self._proxies:
+                self._proxies.remove(proxy)
+                c.pw_proxy_destroy(proxy)
 
     def _all(self, wanted: str) -> dict[int, dict[str, str]]:
         return {number: values for number, (kind, values) in self._objects.items() if kind == wanted}

@@ -71,6 +71,7 @@ def _stream(info: Any, index: int, devices: Sequence[Endpoint], is_pipewire: boo
         names=tuple(dict.fromkeys(info.proplist[key] for key in _PROGRAM_KEYS if key in info.proplist)),
         group=group,
         is_aimed=is_filter or any(key in info.proplist for key in _TARGET_KEYS),
+        is_paused=bool(info.corked),
     )
 
 

@@ -64,6 +64,7 @@ class AppStream:
     names: tuple[str, ...] = ()  # of the program
     group: str = ""
     is_aimed: bool = False  # it named its device, and does not follow the default
+    is_paused: bool = False
 
     @property
     def is_of_a_program(self) -> bool:
