@@ -34,6 +34,7 @@ def main():
                 times = [seconds(requests[turn % len(requests)]) for turn in range(ROUNDS)]
                 print(f"{name:14} median {statistics.median(times):.3f} s, longest {max(times):.3f} s")
             print(f"{'quit':14} {seconds('quit'):.3f} s")
+            live.wait(30)  # JACK can hang if a client is killed while it leaves
         finally:
             live.kill()
 

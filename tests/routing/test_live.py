@@ -20,7 +20,8 @@ def test_an_input_never_loops_and_keeps_its_delay_through_a_stall_an_unplugging_
     """Under pw-jack, from the monitor of a sink that becomes the default, as routing by hand would have it."""
     require("pw-jack")
     pipewire.pick("Headphones")
-    with running(pipewire.env, "live", "--input", "Speakers.monitor", before=["pw-jack"]) as program:
+    env = {**pipewire.env, "PULSE_SOURCE": "Speakers.monitor"}
+    with running(env, "live", "--input", "pulse", "--output", "pulse", before=["pw-jack"]) as program:
         program.await_note("playing on 'Headphones'")
         delay, dropouts = delay_through(pipewire, "Speakers", "Headphones"), program.ask("status")["xruns"]
         with pipewire.recording("Speakers.monitor") as clock:

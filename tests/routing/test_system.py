@@ -84,6 +84,8 @@ def test_each_device_has_its_preset_and_volume_through_unplugging_a_restart_and_
                 pipewire.run("pactl", "set-sink-volume", "@DEFAULT_SINK@", "50%")
                 await_level(headphones, TONE_DB + 12 + db(0.5**3))
                 assert volume(pipewire, "Headphones") == "50%"  # so it acts after the chain
+                pipewire.run("pactl", "set-sink-mute", "@DEFAULT_SINK@", "toggle")
+                wait_until(lambda: not more(headphones, 0.1).any())
             assert not speakers().any()
             pipewire.unplug("Headphones")
             await_level(speakers, TONE_DB)

@@ -58,10 +58,11 @@ class Memory:
 
     def _keep_a_copy(self) -> Path:
         names = (self.file.with_name(f"system.unread-{number}.json") for number in itertools.count(1))
-        copy = next(name for name in names if not name.exists())
         try:
-            with written_atomically(copy, force=False) as temporary:
-                temporary.write_bytes(self.file.read_bytes())
+            content = self.file.read_bytes()
+            copy = next(name for name in names if not name.exists() or name.read_bytes() == content)
+            with written_atomically(copy, force=True) as temporary:
+                temporary.write_bytes(content)
         except OSError as error:
             raise WarpbankError(f"cannot read {self.file}: {error.strerror}; mend or remove it") from error
         return copy
