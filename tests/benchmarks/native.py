@@ -27,7 +27,7 @@ def main():
         for case in APPLYPLUGIN_CASES:
             print(f"{case[0]:14} {applyplugin_steps(*case, Path(folder))[0]:.3f} steps of 16 bits from applyplugin")
     for name in ZAM_CASES:
-        print(f"{name:14} against VST3: {against_vst3(name)}", flush=True)
+        print(f"{name:14} against pedalboard: {against_vst3(name)}", flush=True)
     x = noise(RATE)
     for range_hz in ([100, 300], [300, 3000], [900, 1100], [4000, 9000], [10_000, 24_000]):
         neutral, muting = (alone(ladspa("amp_mono", {"Gain": gain}, range_hz=range_hz)) for gain in (1, 0))
@@ -39,6 +39,9 @@ def main():
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        print("error {:.0f} dB; {:.0f} dB from the input".format(*vst3_errors_db(sys.argv[1])), flush=True)
+        print(
+            "error of CLAP {:.0f} dB, of VST3 {:.0f} dB, of the input {:.0f} dB".format(*vst3_errors_db(sys.argv[1])),
+            flush=True,
+        )
     else:
         main()

@@ -25,6 +25,10 @@ def lv2(id, params=None, **settings):
     return {"type": "lv2", "id": id, "params": params or {}, **settings}
 
 
+def vst3(id, params=None, **settings):
+    return {"type": "vst3", "id": id, "params": params or {}, **settings}
+
+
 def zam(name, params=None, **settings):
     return {"type": "clap", "id": f"com.zamaudio.{name}", "params": params or {}, **settings}
 
@@ -129,7 +133,7 @@ ZAM_CASES = {  # channels, and parameters
 
 
 def vst3_errors_db(name):
-    """The error against the VST3 build in pedalboard, and against the input."""
+    """Against the VST3 build in pedalboard: the error of the CLAP build, of the same VST3 build, and of the input."""
     import pedalboard  # slow to import
 
     channels, params = ZAM_CASES[name]
@@ -140,5 +144,5 @@ def vst3_errors_db(name):
             control = controls[parameter.name]
             parameter.raw_value = (params[parameter.name] - control.low) / (control.high - control.low)
     wanted = theirs.process(x.T.copy(), RATE, buffer_size=64).T
-    ours = warpbank.render(x, RATE, alone(zam(name, params, stage="pre")))
-    return error_db(ours, wanted), error_db(ours, x)
+    ours = [warpbank.render(x, RATE, alone(kind(name, params, stage="pre"))) for kind in (zam, vst3)]
+    return [error_db(y, wanted) for y in (*ours, x)]

@@ -24,7 +24,7 @@ def test_ladspa_matches_applyplugin(label, channels, params, tmp_path):
     assert from_input > 100
 
 
-def test_clap_matches_vst3_in_pedalboard():
+def test_clap_and_vst3_match_vst3_in_pedalboard():
     names = ["ZamComp", "ZamCompX2", "ZamEQ2", "ZamGate", "ZamPhono", "ZamAutoSat"]
     code = f"""
         import json, sys
@@ -32,8 +32,8 @@ def test_clap_matches_vst3_in_pedalboard():
         print("errors", json.dumps([vst3_errors_db(name) for name in {names}]), flush=True)
     """
     errors = np.array(json.loads(finish(start(script(code)))[0].partition("errors")[2].splitlines()[0]))
-    assert errors[:, 0].max() < -80
-    assert errors[:, 1].min() > -30
+    assert errors[:, :2].max() < -80
+    assert errors[:, 2].min() > -30
 
 
 @pytest.mark.parametrize("name", support.ZAM_CASES)

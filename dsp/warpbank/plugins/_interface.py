@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._core import MOST_CHANNELS, Choice, Param, Range, Toggle, is_list, within
 from ._arrays import Doubles, Floats
 
-NATIVE_FORMATS = ("clap", "ladspa", "lv2")
+NATIVE_FORMATS = ("clap", "ladspa", "lv2", "vst3")
 T = TypeVar("T")
 _RANGE = Range([Range.low, Range.high])
 _FIT_ROUNDS = 3

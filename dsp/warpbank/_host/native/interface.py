@@ -7,6 +7,8 @@ import os
 import plistlib
 import weakref
 from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +21,7 @@ from .instance import Ports
 from .main_thread import main_thread
 
 Values = NDArray[np.float64]
+open_instances: Counter[Path] = Counter()  # by file, in the formats that close their libraries
 
 
 class Listed(NamedTuple):
@@ -53,6 +56,12 @@ def load_library(file: Path) -> ctypes.CDLL:
         return ctypes.CDLL(os.fspath(file))
     except OSError as error:
         raise WarpbankError(f"it cannot be loaded: {' '.join(str(error).split())}") from error
+
+
+def close_at_exit(file: Path, close: Callable[[], object] | None) -> None:
+    """Call a library's last function then, unless it still has `open_instances`, which may be playing."""
+    if close:
+        main_thread().last_jobs.append(lambda: open_instances[file] or close())
 
 
 def macos_binary(bundle: Path) -> Path:

@@ -22,7 +22,7 @@ class MainThread:
     def __init__(self, wake: Callable[[], None] | None = None) -> None:
         """With `wake`, it is the calling thread, which calls `pump` soon after each `wake` and every `POLL_S`."""
         self.polled: set[Callable[[], None]] = set()  # done at each pump; change it only on this thread
-        self.last_jobs: list[Callable[[], None]] = []  # done at exit
+        self.last_jobs: list[Callable[[], object]] = []  # done at exit
         self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
         self._process, self._wake = os.getpid(), wake
         self._thread = threading.current_thread()

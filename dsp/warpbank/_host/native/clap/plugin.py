@@ -6,7 +6,6 @@ import io
 import itertools
 import math
 import os
-from collections import Counter
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,7 +15,7 @@ from ...._core import WarpbankError
 from ...._jit import BLOCK
 from ..controls import named_apart
 from ..instance import ports_entry
-from ..interface import Listed, LoadedPlugin, Values, load_library, macos_binary, text
+from ..interface import Listed, LoadedPlugin, Values, close_at_exit, load_library, macos_binary, open_instances, text
 from ..main_thread import main_thread
 from . import abi
 from .host import ClapHost
@@ -25,7 +24,6 @@ from .params import control_for
 
 S = TypeVar("S", bound=ctypes.Structure)
 _NO_CATEGORIES = ("audio-effect", "mono", "stereo", "surround", "ambisonic")
-_instances: Counter[Path] = Counter()  # by library
 
 
 @functools.cache
@@ -38,7 +36,7 @@ def _factory(file: Path) -> abi.Factory:
         raise WarpbankError("it was built for a draft of CLAP, before 1.0")
     if not entry.init(os.fsencode(file)):
         raise WarpbankError("its library refused to start")
-    main_thread().last_jobs.append(lambda: entry.deinit() if entry.deinit and not _instances[file] else None)
+    close_at_exit(file, entry.deinit)
     if not (factory := entry.get_factory(b"clap.plugin-factory")):
         raise WarpbankError("its library makes no plugins")
     return abi.Factory.from_address(factory)
@@ -75,7 +73,7 @@ class ClapPlugin(LoadedPlugin):
         self._address = factory.create(ctypes.addressof(factory), self._host.address, recipe.key.encode())
         if not self._address:
             raise WarpbankError("its library refused to make it")
-        _instances[recipe.file] += 1
+        open_instances[recipe.file] += 1
         self._plugin = plugin = abi.Plugin.from_address(self._address)
         if not plugin.init(self._address):
             raise WarpbankError("it refused to start")
@@ -194,4 +192,4 @@ class ClapPlugin(LoadedPlugin):
             self.deactivate()
             self._plugin.destroy(self._address)
             self._address = None
-            _instances[self.recipe.file] -= 1
+            open_instances[self.recipe.file] -= 1

@@ -1,0 +1,1 @@
+"""Private: the VST3 format."""
