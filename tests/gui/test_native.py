@@ -76,10 +76,11 @@ def test_the_state_outlives_a_plugin_that_crashes(open_window, tmp_path, monkeyp
     build_unruly(tmp_path, "fragile", at_run=f'if (!access("{trigger}", F_OK)) abort()')
     monkeypatch.setenv("LADSPA_PATH", str(tmp_path))
     finish(start([*script(CRASH), trigger], {"QT_QPA_PLATFORM": "offscreen"}), -signal.SIGABRT)
+    trigger.unlink()
     window = open_window()
     state = settle(window)
     assert state["bank"]["warp"] == 0.25
-    assert [(plugin["type"], plugin["enabled"]) for plugin in state["plugins"]] == [("gain", True), ("ladspa", False)]
+    assert [(plugin["enabled"], plugin.get("isolate")) for plugin in state["plugins"]] == [(True, None), (True, True)]
     assert "fragile may be why" in window.status.message.text()
 
 

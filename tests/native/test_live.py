@@ -2,12 +2,13 @@
 
 import itertools
 import json
+import re
 
 import numpy as np
 import soundfile
 
 import warpbank
-from tests.native.support import ladspa, zam
+from tests.native.support import build_unruly, ladspa, zam
 from tests.support.jack_server import aligned_with
 from tests.support.programs import finish, script, start
 from tests.support.signals import RATE, click_db, db, error_db, noise, preset, tone
@@ -59,6 +60,52 @@ def test_holding_the_gil_loses_no_audio(jack_server, tmp_path):
     # This server waits for its clients, so a callback that needed the GIL would show here, and not as a gap.
     assert figures["calls"] >= 0.8 * 2 * RATE / jack_server.block
     assert figures["starved"] == 0
+
+
+ISOLATED = """
+    import json, os, signal, sys, time
+    from pathlib import Path
+    import warpbank.live
+
+    song, preset, trigger = sys.argv[1], json.loads(sys.argv[2]), Path(sys.argv[3])
+    with warpbank.live.Stream(preset, file=song, output="system") as stream:
+        engine = stream._player.live_engine.engine
+        (instance,) = engine.running()
+        process = instance.design._probe.process
+
+        def play_wet():
+            start = instance.clock
+            while instance.clock < start + 24_000:
+                start = start if instance.wet.value == 1 else instance.clock
+                time.sleep(0.01)
+
+        for harm in (lambda: os.kill(process.worker.process.pid, signal.SIGKILL), trigger.touch):
+            play_wet()
+            harm()
+            while instance.wet.value:
+                time.sleep(0.01)
+            trigger.unlink(missing_ok=True)
+        play_wet()
+        print(json.dumps(stream._player.statistics()))
+"""
+
+
+def test_an_isolated_plugin_that_is_killed_or_loops_leaves_the_music_playing(jack_server, tmp_path):
+    halve, trigger = "for (int i = 0; i < frames; i++) ports[1][i] /= 2", tmp_path / "loop-now"
+    build_unruly(tmp_path, "moody", at_run=f'{halve}; if (!access("{trigger}", F_OK)) for (;;)')
+    soundfile.write(tmp_path / "song.wav", tone(1000, 120 * RATE), RATE, "FLOAT")
+    settings, probe = preset(None, ladspa("moody", isolate=True)), jack_server.probe()
+    command = [*script(ISOLATED), tmp_path / "song.wav", json.dumps(settings), trigger]
+    out, err = finish(start(command, {**jack_server.env, "LADSPA_PATH": str(tmp_path)}))
+    captured = probe.captured()[:, 0]
+    sounding = np.flatnonzero(np.abs(captured) > 0.01)
+    y = captured[sounding[0] + 4000 : sounding[-1] - 4000]
+    peaks = np.abs(y[: len(y) // 48 * 48]).reshape(-1, 48).max(axis=1)  # of each period of the tone
+    print(f"peaks {peaks.min():.4f} to {peaks.max():.4f}, click {click_db(y):.0f} dB, {out}")
+    assert 0.245 < peaks.min() < 0.255
+    assert 0.495 < peaks.max() < 0.505
+    assert click_db(y) < -60
+    assert re.findall(r"the plugin moody (crashed|hung)", err) == ["crashed", "hung"]
 
 
 def test_adding_and_removing_plugins_makes_no_click(jack_server, tmp_path):

@@ -110,7 +110,7 @@ class Editor:
         self.document = self._draft = document
 
     def with_state(self) -> Document:
-        """The document, with the state that its CLAP plugins have now."""
+        """The document, with the state that its native plugins have now."""
         self.commit()
         document = self.document
         if not any("state" in table for table in document.plugins()):

@@ -11,7 +11,7 @@ from typing import Any
 
 from warpbank import Preset, WarpbankError, load_preset, save_preset
 from warpbank._core import Notice, NoticeKind, reporting_to
-from warpbank._engine import Reloader
+from warpbank._engine import Engine, Reloader
 from warpbank._import import import_eq
 from warpbank._presets import PresetLike
 from warpbank.live._playback import Device, Devices, list_devices, rescan
@@ -33,6 +33,15 @@ Job = Callable[[], object]
 
 def _loading(source: PresetLike) -> Change:
     return lambda document: document.load(load_preset(source))
+
+
+def _problem_apart(table: dict[str, Any]) -> str:
+    """Why a native plugin cannot start even in a process of its own, or nothing."""
+    try:
+        Engine(Preset({"format": 1, "plugins": [{**table, "isolate": True}]}), 48_000, 2)
+    except WarpbankError as error:
+        return str(error)
+    return ""
 
 
 class Session:
@@ -192,14 +201,19 @@ class Session:
     # The rest runs on the session's thread.
 
     def playable(self, preset: Preset, after_crash: bool = False) -> Preset:
-        """With native plugins switched off that are missing, or that may have ended the last run."""
-        off = {}
+        """With native plugins switched off that are missing, and isolated that may have ended the last run."""
+        changes = {}
         for index, table in enumerate(tables(preset)["plugins"]):
-            if table["type"] in NATIVE and table["enabled"] and (after_crash or native_problem(table)):
-                off[f"plugins.{index}.enabled"] = False
-                reason = native_problem(table) or f"Warpbank did not close properly, and {table['id']} may be why"
-                self.failed.emit(WarpbankError(f"{reason}. It is switched off, and keeps its settings"))
-        return preset.replace(off) if off else preset
+            if table["type"] not in NATIVE or not table["enabled"]:
+                continue
+            if problem := native_problem(table) or (after_crash and _problem_apart(table)):
+                changes[f"plugins.{index}.enabled"] = False
+                self.failed.emit(WarpbankError(f"{problem}. It is switched off, and keeps its settings"))
+            elif after_crash and not table["isolate"]:
+                changes[f"plugins.{index}.isolate"] = True
+                reason = f"Warpbank did not close properly, and {table['id']} may be why"
+                self.failed.emit(WarpbankError(f"{reason}. It now runs in a process of its own"))
+        return preset.replace(changes) if changes else preset
 
     def _try(self, job: Job) -> None:
         with reporting(self.failed):

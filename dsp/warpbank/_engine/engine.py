@@ -77,10 +77,8 @@ class Engine:
         with self._lock:
             plan = make_plan(preset, self.sample_rate, self.channels, self._safe, self.plan, self._period)
             keeps_bank = plan.bank is self.plan.bank and _can_become(self._in_bank, plan.in_bank)
-            keeps_inserts = len(self._inserts) == len(plan.inserts) and all(
-                map(_can_follow, self._inserts, plan.inserts)
-            )
-            if keeps_bank and keeps_inserts:
+            is_as_long = len(self._inserts) == len(plan.inserts)
+            if keeps_bank and is_as_long and all(map(_can_follow, self._inserts, plan.inserts)):
                 pairs = enumerate(zip(self._inserts, plan.inserts, strict=True))
                 self._replace_inserts({index: new for index, (old, new) in pairs if not old.can_become(new)})
                 for instance, design in zip(self.running(), (*plan.in_bank, *plan.inserts), strict=True):
@@ -92,14 +90,10 @@ class Engine:
             self._notices += [notice for notice in plan.notices if notice not in self.plan.notices]
             self.plan = plan
 
-    def _hand_over(self, slot: Slot, stage: Stage, plugins: Sequence[PluginDesign]) -> None:
-        self._prime(slot, stage, plugins)
-        slot.mailbox.post(stage)
-
-    def _prime(self, slot: Slot, stage: Stage, plugins: Sequence[PluginDesign]) -> None:
+    def _prime(self, slot: Slot, stage: Stage, plugins: Sequence[PluginInstance]) -> None:
         """The start of priming is also a trial run, which tells what the stage will cost."""
         trial = round(_TRIAL_S * self.sample_rate) * math.isfinite(self.most_load)
-        slot.rewind(stage, max(sum(plugin.memory for plugin in plugins), trial))
+        slot.rewind(stage, max(sum(plugin.design.memory for plugin in plugins), trial))
         timer = WorkTimer()
         frames = slot.prime(stage, trial)
         load = timer.seconds() * self.sample_rate / frames if frames > trial / 2 else 0.0
@@ -108,12 +102,14 @@ class Engine:
             cause = f"these settings need {load:.0%} of a processor core, so the sound would drop out"
             raise TooHeavyError(f"{cause}; {TooHeavyError.cure}")
         slot.prime(stage)
+        if lead_in := max((plugin.go_live() for plugin in plugins), default=0):
+            stage.ready_at = max(stage.ready_at, stage.position + lead_in)
 
     def _replace_inserts(self, designs: dict[int, PluginDesign]) -> None:
         """By their places, each in its own slot. None is posted before all are built."""
         started = {index: _start_insert(design) for index, design in designs.items()}
-        for index, (stage, _) in started.items():
-            self._prime(self._own_slots[index], stage, [designs[index]])
+        for index, (stage, instance) in started.items():
+            self._prime(self._own_slots[index], stage, [instance])
         for index, (stage, instance) in started.items():
             self._inserts[index] = instance
             self._own_slots[index].mailbox.post(stage)
@@ -125,7 +121,8 @@ class Engine:
 
     def _replace_bank(self, plan: Plan) -> None:
         stage, in_bank = self._start_bank(plan)
-        self._hand_over(self._bank_slot, stage, plan.in_bank)
+        self._prime(self._bank_slot, stage, in_bank)
+        self._bank_slot.mailbox.post(stage)
         self._in_bank = in_bank
 
     def _replace_chain(self, plan: Plan) -> None:
@@ -144,9 +141,10 @@ class Engine:
         )
         settle = sum(stage.settle for stage in (*before, bank, *after))
         chain = Stage(run_chain, Chain(before, bank_slot, after), self.channels, settle)
-        self._hand_over(self.path.slot, chain, (*plan.in_bank, *plan.inserts))
-        self._bank_slot, self._in_bank, self._inserts = bank_slot, in_bank, [instance for _, instance in inserts]
-        self._own_slots = own_slots
+        instances = [instance for _, instance in inserts]
+        self._prime(self.path.slot, chain, [*in_bank, *instances])
+        self.path.slot.mailbox.post(chain)
+        self._bank_slot, self._in_bank, self._inserts, self._own_slots = bank_slot, in_bank, instances, own_slots
 
     def _tend(self, index: int) -> None:
         """An insert in its own slot may ask for a restart, and come back with another latency."""
@@ -209,12 +207,16 @@ class Engine:
                 text = "the input has samples that are not finite or are absurdly large; they became silence"
                 notices.append(Notice(NoticeKind.INPUT, text))
             for path, instance in zip(self.plan.paths, self.running(), strict=True):
+                label = instance.design.label
+                notices += [
+                    Notice(NoticeKind.FAULT, f"the plugin {label} {news}", path) for news in instance.take_news()
+                ]
                 if (faults := instance.faults) > instance.faults_reported:
                     instance.faults_reported = faults
                     design = instance.design
                     what = design.failure if instance.raised else "gave NaN or infinity"
                     then = "stays bypassed until it is changed" if faults >= MOST_FAULTS else design.recovery
-                    notices.append(Notice(NoticeKind.FAULT, f"the plugin {design.label} {what}, and {then}", path))
+                    notices.append(Notice(NoticeKind.FAULT, f"the plugin {label} {what}, and {then}", path))
             return notices
         finally:
             self._lock.release()

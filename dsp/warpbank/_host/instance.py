@@ -72,6 +72,14 @@ class PluginInstance(Struct):
         """A plugin that is bypassed for good earns a new start with any new setting."""
         return self.design is design or (self.design.identity == design.identity and self.faults < MOST_FAULTS)
 
+    def go_live(self) -> int:
+        """It has been primed, and is about to be posted. Gives the frames for which it must still run unheard."""
+        return 0
+
+    def take_news(self) -> list[str]:
+        """Faults that `faults` does not count. Each goes on from "the plugin X"."""
+        return []
+
     def become(self, design: "PluginDesign") -> None:
         """Move smoothly to its values, and keep all state. Call from one thread at a time."""
         indices = np.flatnonzero(self.design.values != design.values)

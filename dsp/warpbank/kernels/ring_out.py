@@ -46,7 +46,7 @@ def remember(ring: RingOut, wet: Floats1, dry: Floats1, share: float) -> None:
 
 @helper
 def _fit(ring: RingOut) -> None:
-    """Burg's method, whose predictor is always stable."""
+    """Burg's method, whose predictor is always stable. Without the taper, a tone would ring on out of tune."""
     forward, backward, weights = ring.forward, ring.backward, ring.weights
     ring.bound = 0.0
     for i in range(_KEPT):
@@ -55,8 +55,9 @@ def _fit(ring: RingOut) -> None:
     for order in range(1, _ORDER + 1):
         product, power = 0.0, 1e-30
         for i in range(order, _KEPT):
-            product += forward[i] * backward[i - order]
-            power += forward[i] ** 2 + backward[i - order] ** 2
+            taper = (float(i - order + 1) * (_KEPT - i)) ** 2
+            product += taper * forward[i] * backward[i - order]
+            power += taper * (forward[i] ** 2 + backward[i - order] ** 2)
         k = 2 * product / power
         for i in range(order, _KEPT):
             ahead, behind = forward[i], backward[i - order]

@@ -217,6 +217,7 @@ class NativeInsert(InsertPlugin):
 
     id = Name("", help="Which plugin it is, as 'warpbank plugins' lists it")
     params = _ByName({}, help="The plugin's own parameters")
+    isolate = Toggle(False, help="Run it in a process of its own, which it may crash; this adds latency")
 
     def own_preset(self) -> bytes:
         """The one of the plugin's own presets that the settings ask for, as its format takes it."""

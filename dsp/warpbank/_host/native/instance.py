@@ -35,6 +35,7 @@ from ..kernel_memory import KernelMemory
 
 if TYPE_CHECKING:
     from ..plugin_design import PluginDesign
+    from .isolation.probe import IsolatedCopies
     from .latency_probe import Copies
 
 STEPS = 16  # in each block, while values move, for a plugin that bears it
@@ -54,6 +55,7 @@ class Ports(Struct):
     outputs: Floats2
     failed: int  # set by the kernel, if the plugin said that the block is of no use
     upset: int  # set by the host after a fault; a kernel that can reset its plugin clears it
+    absent: int  # set by the kernel, if the plugin is in another process and its block has not come
     restart_wanted: Shared
 
 
@@ -92,7 +94,7 @@ class NativeInstance(InsertInstance):
     ready: Floats2
     outputs: Floats2  # [its channel, frame]
 
-    def __init__(self, design: "PluginDesign", copies: "Copies", motions: Ints1, stride: int) -> None:
+    def __init__(self, design: "PluginDesign", copies: "Copies | IsolatedCopies", motions: Ints1, stride: int) -> None:
         """Set `maps` before it runs."""
         none, values, reported = (
             zeros(0, dtype=np.int64),
@@ -111,6 +113,13 @@ class NativeInstance(InsertInstance):
 
     def can_become(self, design: "PluginDesign") -> bool:
         return super().can_become(design) and design.own_latency == self.design.own_latency
+
+    def go_live(self) -> int:
+        frames = self.copies.go_live()
+        return frames and frames + self.dry.frames + 2 * self.wet.frames + 2 * BLOCK  # if it stood aside meanwhile
+
+    def take_news(self) -> list[str]:
+        return self.copies.take_news()
 
     def seize(self) -> bool:
         """Take the loaded plugins from the audio thread, unless it is using them. It never waits for them."""
@@ -193,14 +202,15 @@ def _stand_aside(native: NativeInstance) -> None:
 @helper
 def _run_plugins(native: NativeInstance, steps: Doubles2, usable: bool) -> bool:
     """Returns whether `outputs` may be heard. A resting plugin runs on, so that it returns with no stale sound."""
-    maps, returned = native.maps, True
+    maps, returned, is_absent = native.maps, True, False
     if not _claim(native.in_use):
         _stand_aside(native)
         return False
     native.outputs[:] = 0.0
     for index in range(len(maps)):
         returned &= _run_loaded(native, maps[index], steps)
-    if native.interrupted:
+        is_absent |= maps[index].ports.absent != 0
+    if native.interrupted or is_absent:
         native.interrupted, usable = 0, False
         _stand_aside(native)
     elif usable and not accept(native, returned, flat_floats(native.outputs)):

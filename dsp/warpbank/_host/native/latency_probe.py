@@ -44,6 +44,17 @@ class Copies:
     def wiring(self) -> list[Wiring]:
         return [Wiring(loaded.ports, loaded.main_inputs, loaded.main_outputs) for loaded in self.loaded]
 
+    def go_live(self) -> int:
+        """They have been primed, and the audio thread has them next. Gives the frames that they need to settle."""
+        return 0
+
+    def hand_down(self) -> None:
+        """They are to be primed again."""
+
+    def take_news(self) -> list[str]:
+        """What has gone wrong. Each goes on from "the plugin X"."""
+        return []
+
     def save(self) -> bytes:
         return main_thread().run(self.loaded[0].save)
 
@@ -59,6 +70,7 @@ class LatencyProbe:
     def __init__(self, recipe: Recipe) -> None:
         self.recipe = recipe
         self._instance = main_thread().run(lambda: opened(self, recipe))
+        self.wiring = Wiring(self._instance.ports, self._instance.main_inputs, self._instance.main_outputs)
         self.controls, self.width = self._instance.controls, len(self._instance.main_inputs)
         self._restarts = 0
         self._is_active = False

@@ -16,7 +16,8 @@ from .channel_map import channel_map
 from .controls import chosen_values, keys_of
 from .instance import SMOOTH, SWITCH, WHOLE, NativeInstance
 from .interface import Recipe
-from .latency_probe import Copies, probe_for
+from .isolation.probe import IsolatedCopies, IsolatedProbe
+from .latency_probe import Copies, LatencyProbe, probe_for
 from .state_text import state_bytes, state_text
 
 _LEAST_MEMORY_S = 2.0  # most plugins do not say how long they remember
@@ -31,7 +32,8 @@ class NativeDesign(PluginDesign):
     restarts_alone = True
 
     found: NativePlugin
-    _handed_down: Copies | None = None  # for the next instance, which then loads none
+    _probe: LatencyProbe | IsolatedProbe
+    _handed_down: Copies | IsolatedCopies | None = None  # for the next instance, which then loads none
 
     def __init__(self, *arguments: Any, period: int, previous: PluginDesign | None) -> None:
         """`period` is the engine's. `previous` had this place in the chain."""
@@ -52,6 +54,15 @@ class NativeDesign(PluginDesign):
             return previous.found
         return locate(plugin.format, plugin.id, plugin.sample_rate)
 
+    def _probe_for(self, recipe: Recipe) -> LatencyProbe | IsolatedProbe:
+        """An isolated plugin keeps its process while its values change, and shares it with no other engine."""
+        if not self.plugin.isolate:
+            return probe_for(recipe)
+        last = self._previous._probe if self._previous else None
+        if isinstance(last, IsolatedProbe) and last.recipe == recipe and not last.process.is_given_up:
+            return last
+        return IsolatedProbe(recipe, self._period, self.found.stride)
+
     def _prepare(self) -> None:
         plugin, rate = self.plugin, self.plugin.sample_rate
         self.found = found = self._locate()
@@ -60,7 +71,7 @@ class NativeDesign(PluginDesign):
             recipe = Recipe(
                 plugin.format, Path(found.file), found.key, rate, not self._period, state, plugin.own_preset()
             )
-            self._probe = probe = probe_for(recipe)
+            self._probe = probe = self._probe_for(recipe)
             reading = probe.read(chosen_values(probe.controls, self.settings, plugin.notice))
         self.values, self.own_latency = reading.values, reading.latency + BLOCK
         plugin.memory_s = min(max(reading.tail / rate, _LEAST_MEMORY_S), _ENDLESS_S)
@@ -89,6 +100,7 @@ class NativeDesign(PluginDesign):
         if latency == self.own_latency:
             instance.release()
             return self
+        instance.copies.hand_down()
         successor = copy.copy(self)
         successor.own_latency, successor._handed_down = latency, instance.copies
         return successor
