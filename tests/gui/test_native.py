@@ -3,13 +3,15 @@
 import signal
 
 import pytest
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
 
 import warpbank
 from tests.conftest import require
 from tests.native.support import build_unruly, ladspa, zam
 from tests.support.programs import finish, script, start
 from tests.support.signals import preset
-from tests.support.window_driver import answering, pick, settle, type_into, wait_until
+from tests.support.window_driver import LEFT, answering, choose, pick, settle, type_into, wait_until
 from warpbank._presets.preset import as_data
 
 CRASH = """
@@ -53,6 +55,22 @@ def test_a_native_plugin_is_added_from_the_menu_and_gets_controls(window, menu, 
     (plugin,) = settle(window)["plugins"]
     assert (plugin["type"], plugin["id"], plugin["params"]) == (table["type"], table["id"], {name: 3})
     assert not window.rack.cards[0].problem.text()
+
+
+def test_a_plugin_is_found_by_typing_and_its_own_preset_shows_on_its_controls(window):
+    finder = window.rack.finder
+    QTest.mouseClick(window.rack.search, LEFT)
+    QTest.keyClicks(finder.query, "zammit zamcomp")
+    wait_until(lambda: finder.list.topLevelItemCount() and not finder.remark.text(), 240)
+    assert [finder.list.currentItem().text(column) for column in (0, 3)] == ["ZamComp", "CLAP, VST3, LV2, LADSPA"]
+    for key in (Qt.Key.Key_Right, *[Qt.Key.Key_Down] * 3, Qt.Key.Key_Return):
+        QTest.keyClick(finder.list, key)
+    assert [(plugin["type"], plugin["id"]) for plugin in settle(window)["plugins"]] == [("lv2", "urn:zamaudio:ZamComp")]
+    card = window.rack.cards[0]
+    type_into(card.native.controls["Threshold"].number, "-1")
+    choose(card.form.controls["preset"].combo, "VocalLeveller")
+    assert settle(window)["plugins"][0]["params"] == {}
+    assert card.native.controls["Threshold"].number.value() < -10
 
 
 def test_a_missing_plugin_is_switched_off_and_saved_with_its_settings(open_window, tmp_path):

@@ -97,7 +97,7 @@ def as_loaded(plugin, x, frames_a_run=64):
     """An LV2 plugin at its defaults, with a channel for each of its ports."""
 
     def run():
-        loaded = opened(run, Recipe("lv2", Path(plugin.file), plugin.key, RATE))
+        loaded = opened(None, Recipe("lv2", Path(plugin.file), plugin.key, RATE))
         loaded.activate(loaded.unset)
         loaded.ports.whole_blocks, outputs = frames_a_run == 64, []
         for block in np.split(np.pad(x, ((0, -len(x) % 64), (0, 0))), -(-len(x) // 64)):

@@ -14,7 +14,15 @@ from tests.native.support import alone, build_unruly, ladspa, zam
 from tests.support.programs import WARPBANK, finish, script, start
 from tests.support.signals import RATE, error_db, noise
 from warpbank import WarpbankError
-from warpbank._host.native import folders, native_params, native_plugins, scan_cache, scanner
+from warpbank._host.native import (
+    NativePlugin,
+    folders,
+    grouped_builds,
+    native_params,
+    native_plugins,
+    scan_cache,
+    scanner,
+)
 from warpbank._presets.preset import as_data, changed
 from warpbank._presets.text import preset_text
 from warpbank_app.cli import main
@@ -139,6 +147,33 @@ def test_the_commands_list_and_show_real_plugins(capsys):
     for name, word in (("sc4", "Knee radius"), ("ladspa:gate", "LF key filter"), ("gate", "threshold_db")):
         assert main(["plugins", "show", name]) == 0
         assert word in capsys.readouterr().out
+
+
+def test_a_search_finds_a_plugin_by_name_maker_or_category_with_its_builds_together(capsys):
+    def found(*words):
+        assert main(["plugins", "--json", "search", *words]) == 0
+        return {each["name"]: [b["type"] for b in each["builds"]] for each in json.loads(capsys.readouterr().out)}
+
+    assert found("zamcomp")["ZamComp"] == ["clap", "vst3", "lv2", "ladspa"]
+    assert list(found("Zammit", "reverb")) == ["ZamVerb"]
+    assert not found("zamcomp", "reverb")
+    assert main(["plugins", "search", "mda", "leslie"]) == 0
+    assert "lv2     http://drobilla.net/plugins/mda/Leslie" in capsys.readouterr().out
+
+
+def test_builds_are_grouped_although_they_spell_their_maker_differently():
+    plugins = [
+        NativePlugin("ladspa", "a", "Limiter Mono", maker="LSP LADSPA"),
+        NativePlugin("lv2", "b", "LSP Limiter Mono", maker="LSP LV2"),
+        NativePlugin("clap", "c", "Limiter Mono", "it crashed", maker="LSP CLAP"),
+        NativePlugin("ladspa", "d", "Limiter Mono", maker="LSP LADSPA"),
+        NativePlugin("vst3", "e", "Limiter Mono", maker="Another"),
+    ]
+    assert sorted("".join(plugin.id for plugin in each.plugins) for each in grouped_builds(plugins)) == [
+        "bac",
+        "d",
+        "e",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     one = actions.add_parser("show", help="list a plugin's settings")
     one.add_argument("name", metavar="NAME", help="a type, or a native plugin's id")
     one.set_defaults(action=_show)
+    search = actions.add_parser("search", help="find native plugins by name, maker or category")
+    search.add_argument("words", metavar="WORD", nargs="+")
+    search.set_defaults(action=_search)
     new = actions.add_parser("new", help="write a working plugin to start from")
     new.add_argument("name", metavar="NAME")
     new.add_argument("--kind", choices=TEMPLATES, default="gain", help="(default: gain)")
@@ -50,6 +53,27 @@ def _list(arguments: argparse.Namespace, folders: list[Path]) -> None:
     ]
     show_table(rows)
     say(f"'warpbank plugins show NAME' lists settings. Your own plugins go in {user_folder()}")
+
+
+def _search(arguments: argparse.Namespace, folders: list[Path]) -> int:
+    from warpbank._host.native import grouped_builds, native_plugins, search_builds
+
+    bar = Progress()
+    plugins = native_plugins(arguments.rescan, lambda _, done, count: bar.update(done / count, "trying plugins: "))
+    bar.clear()
+    found = search_builds(grouped_builds(plugins), " ".join(arguments.words))
+    if arguments.json:
+        tables = [[{"type": p.format, "id": p.id, "problem": p.problem} for p in each.plugins] for each in found]
+        facts = ({"name": each.name, "maker": each.maker, "category": each.category} for each in found)
+        print(json.dumps([fact | {"builds": builds} for fact, builds in zip(facts, tables, strict=True)]))
+        return 0
+    for each in found:
+        show(" · ".join(filter(None, (each.name, each.maker, each.category))))
+        for plugin in each.plugins:
+            show(f"    {plugin.format:6}  {plugin.id}" + f"  (broken: {plugin.problem})" * bool(plugin.problem))
+    if not found:
+        say("no native plugin matches; 'warpbank plugins' lists them all")
+    return 0
 
 
 def _show(arguments: argparse.Namespace, folders: list[Path]) -> None:

@@ -20,6 +20,7 @@ from ..desktop import ICON
 from ..remote import Message
 from ..remote.server import OscAddress, RemoteControl, text_of
 from ..session import Event
+from .plugin_thread import PluginThread
 from .tray import Tray, bring_forward, end
 from .window import MainWindow
 
@@ -42,6 +43,8 @@ def make_application() -> QApplication:
     application.setDesktopFileName(ICON.stem)  # by which Wayland finds the icon
     application.setWindowIcon(QIcon(str(ICON)))
     application.setStyle("Fusion")  # the one style that follows a palette on every system
+    if sys.platform in ("win32", "darwin"):  # elsewhere a slow plugin need not hold up the window
+        PluginThread(application)
     return application
 
 

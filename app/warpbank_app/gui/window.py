@@ -170,6 +170,7 @@ class MainWindow(QMainWindow):
         forward(jobs.exporting, self.status.show_export)
         forward(jobs.presets_found, self.commands.offer_presets)
         forward(jobs.plugins_found, self.rack.offer)
+        forward(jobs.scanned, self.rack.finder.show_scan)
         self.status.cancel.clicked.connect(jobs.cancel_export)
         self.waveform.sought.connect(lambda seconds: session.steer(lambda transport: transport.seek(seconds)))
         self.volume.chosen.connect(lambda volume_db: session.listen(volume_db=float(volume_db)))

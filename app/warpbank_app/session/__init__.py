@@ -7,9 +7,10 @@ or looked at.
 from .background_jobs import BackgroundJobs, Outline
 from .document import FLAT, Document, is_drawn_eq
 from .events import Event
-from .library import Offer, search_offers
+from .library import Offer, Scan, search_offers
 from .opening import Opener
 from .persistence import Persistence
+from .plugin_editors import PluginEditors
 from .queue_transport import Entry, QueueTransport, QueueView
 from .responses import Response
 from .session import Session
@@ -30,11 +31,13 @@ __all__ = [
     "Opener",
     "Outline",
     "Persistence",
+    "PluginEditors",
     "PluginView",
     "QueueTransport",
     "QueueView",
     "Recording",
     "Response",
+    "Scan",
     "Session",
     "Snapshot",
     "Status",

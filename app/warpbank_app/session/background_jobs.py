@@ -23,7 +23,7 @@ from warpbank.banks import Bank
 from warpbank.live._playback import LiveEngine, converted
 
 from .events import Event, reporting
-from .library import Offer, native_offers, plugin_offers, preset_offers
+from .library import Offer, Scan, plugin_offers, preset_offers, scan_natives
 from .responses import Response, respond
 from .session import Session
 from .views import Measurement, measure
@@ -90,9 +90,10 @@ class BackgroundJobs:
         self.outlined = Event[Outline]()
         self.presets_found = Event[list[Offer]]()
         self.plugins_found = Event[list[Offer]]()
+        self.scanned = Event[Scan]()
         self.exporting = Event[float]()  # the share that is done, or -1 once it has ended
         self._session, self._transport = session, session.transport
-        names = "measure", "outline", "choices", "export", "match", "response", "headphones", "linear"
+        names = "measure", "outline", "choices", "scan", "export", "match", "response", "headphones", "linear"
         self._lanes = {name: _Lane(name, session.failed) for name in names}
         self._measured: Bank | None = None
         self._matched: Plan | None = None
@@ -240,11 +241,13 @@ class BackgroundJobs:
             user_presets_folder().mkdir(parents=True, exist_ok=True)
         self._own_files = plugin_files(), own_presets()
         self.presets_found.emit(preset_offers())
-        offers = plugin_offers()
-        self.plugins_found.emit([*offers, *self._natives])
-        if (natives := native_offers()) != self._natives:
+        self.plugins_found.emit([*plugin_offers(), *self._natives])
+        self._lanes["scan"].submit(self._scan)
+
+    def _scan(self) -> None:
+        if (natives := scan_natives(self.scanned.emit)) != self._natives:
             self._natives = natives
-            self.plugins_found.emit([*offers, *natives])
+            self.plugins_found.emit([*plugin_offers(), *natives])
 
     def _export(self, source: Source, path: Path, preset: Preset) -> None:
         def progress(share: float) -> None:

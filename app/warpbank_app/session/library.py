@@ -1,13 +1,16 @@
 """The presets and plugins that can be picked."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from warpbank._host import registry
-from warpbank._host.native import native_plugins
+from warpbank._host.native import Builds, NativePlugin, grouped_builds, native_plugins
 from warpbank._presets import bundled_descriptions, description_in, own_presets
 
 from .views import NATIVE
 
+_REPORT_S = 1.0
 _GROUPS = {  # by the first word of a bundled preset's name
     "Listening": ("flat", "warm", "night", "hearing"),
     "Speech": ("denoise", "voice", "low"),
@@ -25,6 +28,15 @@ class Offer:
     label: str
     tip: str
     value: object
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """The native plugins that have been found so far."""
+
+    builds: list[Builds]
+    done: int
+    count: int | None  # if it is known yet
 
 
 def preset_offers() -> list[Offer]:
@@ -53,8 +65,20 @@ def plugin_offers() -> list[Offer]:
     return offers
 
 
-def native_offers() -> list[Offer]:
-    """Slow, the first time."""
+def scan_natives(report: Callable[[Scan], None]) -> list[Offer]:
+    """Slow, the first time, so it reports what it has now and then, and at the end."""
+    plugins: list[NativePlugin] = []
+    reported_at = time.monotonic()
+
+    def progress(plugin: NativePlugin, done: int, count: int) -> None:
+        nonlocal reported_at
+        plugins.append(plugin)
+        if time.monotonic() > reported_at + _REPORT_S and done < count:
+            report(Scan(grouped_builds(plugins), done, count))
+            reported_at = time.monotonic()
+
+    plugins = native_plugins(progress=progress)
+    report(Scan(grouped_builds(plugins), len(plugins), len(plugins)))
     return [
         Offer(
             plugin.format.upper(),
@@ -62,5 +86,5 @@ def native_offers() -> list[Offer]:
             plugin.problem or plugin.id,
             None if plugin.problem else {"type": plugin.format, "id": plugin.id},
         )
-        for plugin in native_plugins()
+        for plugin in plugins
     ]

@@ -12,6 +12,7 @@ from typing import Any
 from warpbank import Preset, WarpbankError, load_preset, save_preset
 from warpbank._core import Notice, NoticeKind, reporting_to
 from warpbank._engine import Engine, Reloader
+from warpbank._host.native import join_serving
 from warpbank._import import import_eq
 from warpbank._presets import PresetLike
 from warpbank.live._playback import Device, Devices, list_devices, rescan
@@ -137,7 +138,7 @@ class Session:
 
     def quit(self) -> None:
         self.ask(self.close, _loading(FLAT))
-        self._thread.join(_QUIT_S)
+        join_serving(self._thread, _QUIT_S)
 
     @property
     def busy(self) -> bool:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from warpbank import WarpbankError
 from warpbank._analysis import alias_db, group_delay, impulse_responses, null_db
-from warpbank._core import Param, declared
+from warpbank._core import Choice, Param, declared
 from warpbank._engine import Plan
 from warpbank._host import NATIVE_FORMATS, registry
-from warpbank._host.native import native_params
+from warpbank._host.native import NativeDesign, locate
 from warpbank.banks import BANKS, Bank
 from warpbank.design import bark_coefficient, erb_coefficient
 
@@ -23,6 +23,7 @@ from .hearing_safety import UNLIMITED, is_amplifying, is_unlimited
 Doubles = NDArray[np.float64]
 Params = dict[str, Param[Any]]
 NATIVE = NATIVE_FORMATS
+_NOT_SHOWN = ("id", "params", "param_ids", "state", "preset")
 _POOR_DB = -50.0
 
 
@@ -34,6 +35,7 @@ class PluginView:
     native_params: Params  # those inside its `params` table
     values: dict[str, Any]
     problem: str
+    native_values: Mapping[str, Any]  # in force, though its `params` may leave them to a state or a preset
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,32 +73,38 @@ class Measurement:
 
 
 @functools.lru_cache(maxsize=64)
-def _native_params(kind: str, id: str) -> Params:
-    return dict(native_params(kind, id))
+def _native(kind: str, id: str) -> tuple[str, Params, Params]:
+    """Its name, its parameters, and the menu of its own presets. Cards are kept while these are the same objects."""
+    plugin = locate(kind, id)
+    menu: Params = (
+        {"preset": Choice("", ["", *plugin.presets], help="One of the plugin's own")} if plugin.presets else {}
+    )
+    return plugin.name, plugin.params(), menu
 
 
 def native_problem(table: Mapping[str, Any]) -> str:
     """Why a native plugin cannot be loaded, or nothing."""
     try:
         if table["type"] in NATIVE:
-            _native_params(table["type"], table["id"])
+            _native(table["type"], table["id"])
     except WarpbankError as error:
         return str(error)
     return ""
 
 
-def _plugin_view(table: dict[str, Any], problem: str) -> PluginView:
+def _plugin_view(table: dict[str, Any], problem: str, design: object) -> PluginView:
     kind, missing = table["type"], native_problem(table)
     try:
         plugin = registry.find_plugin(kind)
     except WarpbankError as error:  # a plugin that is switched off, whose file has since broken
-        return PluginView(kind, "", {}, {}, table, str(error))
+        return PluginView(kind, "", {}, {}, table, str(error), {})
     title, params, own = kind, declared(plugin, Param), {}
     if kind in NATIVE:
-        title = f"{table['id'].rpartition('.')[2]} ({kind.upper()})"  # without the maker's domain
-        params = {key: param for key, param in params.items() if key not in ("id", "params", "param_ids", "state")}
-        own = {} if missing else _native_params(kind, table["id"])
-    return PluginView(title, registry.summary_of(plugin), params, own, table, missing or problem)
+        name, own, menu = (table["id"], {}, {}) if missing else _native(kind, table["id"])
+        title = f"{name} ({kind.upper()})"
+        params = menu | {key: param for key, param in params.items() if key not in _NOT_SHOWN}
+    in_force = design.params_in_force() if isinstance(design, NativeDesign) else table.get("params", {})
+    return PluginView(title, registry.summary_of(plugin), params, own, table, missing or problem, in_force)
 
 
 def snapshot(
@@ -105,10 +113,11 @@ def snapshot(
     """`faults` are by a plugin's path, and `file_errors` by its type."""
     bank, data, plugins = plan.bank, tables(document.preset), []
     problems = {**{notice.setting: notice.text for notice in reversed(plan.notices)}, **faults}
+    designs = dict(zip(plan.paths, (*plan.in_bank, *plan.inserts), strict=True))
     for index, table in enumerate(data["plugins"]):
         danger = UNLIMITED if is_amplifying(table) and is_unlimited(data["plugins"]) else ""
         problem = danger or file_errors.get(table["type"]) or problems.get(f"plugins.{index}", "")
-        plugins.append(_plugin_view(table, problem))
+        plugins.append(_plugin_view(table, problem, designs.get(f"plugins.{index}")))
     params = declared(BANKS[data["bank"]["kind"]], Param)
     scales = {"Bark": bark_coefficient(bank.sample_rate), "ERB": erb_coefficient(bank.sample_rate)}
     standing = [*(notice.text for notice in plan.notices), *faults.values(), *(view.problem for view in plugins)]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._core import Notice, NoticeKind, WarpbankError, WorkTimer, check_stream
 from .._host import MOST_FAULTS, GainInstance, InsertInstance, PluginDesign, PluginInstance
 from .._presets import Preset
+from ..kernels import Ring
 from .plan import Plan, make_plan
 from .signal_flow import Chain, run_chain, run_own_slot, start_bank, start_delay
 from .signal_path import SignalPath
@@ -166,6 +167,11 @@ class Engine:
     def running(self) -> list[PluginInstance]:
         """The newest instances of the plugins, in the order of the plan's `paths`."""
         return [*self._in_bank, *self._inserts]
+
+    def input_of(self, path: str) -> Ring | None:
+        """What has lately come into a native plugin, by its path."""
+        places = {self.plan.paths[len(self._in_bank) + index]: slot for index, slot in self._own_slots.items()}
+        return places[path].history if path in places else None
 
     def applied_gains(self) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
         """The band centres, and the gains in dB that the plugins now give the first channel."""

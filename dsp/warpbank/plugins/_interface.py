@@ -219,6 +219,7 @@ class NativeInsert(InsertPlugin):
     params = _ByName({}, help="The plugin's own parameters")
     isolate = Toggle(False, help="Run it in a process of its own, which it may crash; this adds latency")
 
-    def own_preset(self) -> bytes:
+    @staticmethod
+    def own_preset(settings: Mapping[str, Any]) -> bytes:
         """The one of the plugin's own presets that the settings ask for, as its format takes it."""
         return b""

@@ -1,5 +1,8 @@
 """Private: the `lv2` plugin."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ._interface import Name
 from ._saved import StatefulInsert
 
@@ -11,5 +14,6 @@ class Lv2(StatefulInsert):
 
     preset = Name("", help="The name or URI of one of the plugin's own presets; params are applied on top of it")
 
-    def own_preset(self) -> bytes:
-        return self.preset.encode()
+    @staticmethod
+    def own_preset(settings: Mapping[str, Any]) -> bytes:
+        return str(settings["preset"]).encode()

@@ -1,6 +1,8 @@
 """Private: the `vst3` plugin."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from .._core import FilePath, WarpbankError
 from ._saved import StatefulInsert
@@ -15,12 +17,14 @@ class Vst3(StatefulInsert):
 
     file = FilePath("", help="A .vstpreset file of the plugin's; params are applied on top of it")
 
-    def own_preset(self) -> bytes:
-        if not self.file:
+    @staticmethod
+    def own_preset(settings: Mapping[str, Any]) -> bytes:
+        if not settings["file"]:
             return b""
+        file = Path(settings["file"])
         try:
-            if not Path(self.file).is_file() or not 0 < Path(self.file).stat().st_size <= _MOST_FILE_BYTES:
-                raise WarpbankError(f"{self.file} is missing, empty, or no file of up to {_MOST_FILE_BYTES >> 20} MiB")
-            return Path(self.file).read_bytes()
+            if not file.is_file() or not 0 < file.stat().st_size <= _MOST_FILE_BYTES:
+                raise WarpbankError(f"{file} is missing, empty, or no file of up to {_MOST_FILE_BYTES >> 20} MiB")
+            return file.read_bytes()
         except OSError as error:
-            raise WarpbankError(f"cannot read {self.file}: {error.strerror}") from error
+            raise WarpbankError(f"cannot read {file}: {error.strerror}") from error

@@ -15,7 +15,7 @@ from ...typed_values import as_typed, typed_value
 from ..signals import signal
 from .audiogram import EARS, Audiogram
 from .basics import Combo, column, named, row, sentence
-from .file_dialogs import IMPULSE_FILES, ask_to_open
+from .file_dialogs import IMPULSE_FILES, VST3_PRESETS, ask_to_open
 from .filter_table import FilterTable
 from .points import PointsEditor
 from .slider_row import SliderRow
@@ -167,6 +167,7 @@ class _File(Control):
             named(QLineEdit(), name, param.help),
             named(QToolButton(), f"Choose the {name.lower()}"),
         )
+        self._kinds = VST3_PRESETS if ".vstpreset" in param.help else IMPULSE_FILES
         self.edit.setPlaceholderText("none")
         self.browse.setText("Choose…")
         self.setLayout(row((self.edit, 1), self.browse))
@@ -179,7 +180,7 @@ class _File(Control):
             self.chosen.emit(self.edit.text())
 
     def _ask(self) -> None:
-        for path in ask_to_open(self, IMPULSE_FILES, Path(self.edit.text()).parent):
+        for path in ask_to_open(self, self._kinds, Path(self.edit.text()).parent):
             self.chosen.emit(str(path))
 
     def show_value(self, value: Any) -> None:

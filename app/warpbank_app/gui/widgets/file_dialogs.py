@@ -13,6 +13,7 @@ def _kinds(title: str, *suffixes: str) -> str:
 
 SOUND_FILES = _kinds("Audio and playlists", *SOUND_SUFFIXES, *PLAYLIST_SUFFIXES)
 IMPULSE_FILES = _kinds("Impulse responses", ".wav", ".flac", ".irs", ".aif", ".aiff")
+VST3_PRESETS = _kinds("VST3 presets", ".vstpreset")
 SETTINGS_FILES = _kinds("Presets, EQ files, audiograms and impulse responses", *SETTINGS_SUFFIXES, ".wav", ".flac")
 
 

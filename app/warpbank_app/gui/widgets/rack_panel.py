@@ -9,12 +9,14 @@ from PyQt6.QtWidgets import QApplication, QCheckBox, QFrame, QLabel, QMenu, QScr
 
 from warpbank.banks import BANKS
 
-from ...session import Offer, PluginView, Session, Snapshot
+from ...session import Offer, PluginEditors, PluginView, Session, Snapshot
 from ..signals import signal
 from .basics import Combo, column, fill_menu, is_within, menu_button, named, row, sentence, text_label
 from .controls import Form
+from .plugin_finder import PluginFinder
 from .value_table import ValueTable
 
+_WITH_EDITORS, _EDITOR_MODULE = ("clap", "vst3"), "warpbank_app.gui.plugin_window"
 _LAID_OUT_MS = 30
 _IN_OTHER_PANELS = ("depth", "compensation", "max_latency_ms")  # not the warp, whose poles can only be typed here
 
@@ -68,7 +70,12 @@ class Card(QFrame):
         summary.setObjectName("hint")
         body.setLayout(column(summary, self.native, self.form))
         self.native.setVisible(bool(view.native_params))
-        layout = column(row(self.enabled, (title, 1), self.up, self.down, self.fold, self.remove), self.problem, body)
+        self.editor = named(QToolButton(self), f"Open the editor of {view.title}", "Open the plugin's own window")
+        self.editor.setText("Editor")
+        self.editor.setVisible(view.values["type"] in _WITH_EDITORS and bool(view.native_params or not view.problem))
+        layout = column(
+            row(self.enabled, (title, 1), self.editor, self.up, self.down, self.fold, self.remove), self.problem, body
+        )
         layout.setContentsMargins(6, 2, 6, 6)
         self.setLayout(layout)
         self.fold.toggled.connect(body.setHidden)
@@ -103,7 +110,7 @@ class Card(QFrame):
         self.form.show_values({key: view.values.get(key, param.default) for key, param in view.params.items()})
         self._native_values = dict(view.values["params"]) if view.native_params else {}
         self.native.show_values(
-            {name: self._native_values.get(name, p.default) for name, p in view.native_params.items()}
+            {name: view.native_values.get(name, p.default) for name, p in view.native_params.items()}
         )
 
 
@@ -123,11 +130,18 @@ class RackPanel(QWidget):
         if isinstance(application, QApplication):
             application.focusChanged.connect(self._follow_focus)
         self.add_menu = QMenu(self)
+        self.editors, self.finder = PluginEditors(session, _EDITOR_MODULE), PluginFinder(self)
+        self.search = named(QToolButton(), "Find a plugin", "Search the CLAP, LADSPA, LV2 and VST3 plugins")
+        self.search.setText("Find…")
+        self.search.clicked.connect(self.finder.ask)
+        self.finder.picked.connect(self._add)
         self._empty = text_label("No plugins yet. Add one, or drag the EQ points in the plot.", wrap=True)
         content, self._list = QWidget(), column(self._empty, None)
         content.setLayout(self._list)
         self._area = _scrolling(content)
-        layout = column(row(menu_button("Add plugin", self.add_menu, "Add a plugin at the end"), None), (self._area, 1))
+        layout = column(
+            row(menu_button("Add plugin", self.add_menu, "Add a plugin at the end"), self.search, None), (self._area, 1)
+        )
         layout.setContentsMargins(4, 4, 4, 4)
         self.setLayout(layout)
 
@@ -173,11 +187,16 @@ class RackPanel(QWidget):
             return next(index for index, title in enumerate(titles) if before[index : index + 1] != [title])
         return min(self.selected, len(titles) - 1)
 
+    def _change(self, index: int, view: PluginView, key: str, value: Any) -> None:
+        changes = {f"plugins.{index}.{key}": value}
+        if key in ("preset", "file") and value and "state" in view.values:  # or older values would hide the new ones
+            changes |= {f"plugins.{index}.params": {}, f"plugins.{index}.state": ""}
+        self._session.edit(lambda document: document.change(changes))
+
     def _card(self, index: int, view: PluginView) -> Card:
         card, edit = Card(view), self._session.edit
-        card.chosen.connect(
-            lambda key, value: edit(lambda document: document.change({f"plugins.{index}.{key}": value}))
-        )
+        card.chosen.connect(functools.partial(self._change, index, view))
+        card.editor.clicked.connect(lambda: self.editors.open(index))
         card.pressed.connect(lambda: self.select(index))
         card.chosen.connect(lambda *_: self.select(index))
         card.up.clicked.connect(lambda: self._move(index, index - 1))

@@ -15,7 +15,7 @@ _MOVING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_Pa
 _NO_FOLDER = "Choose a folder of AutoEq results, such as 'results' in a copy of that project. Warpbank brings none."
 
 
-class _SearchDialog(QDialog):
+class SearchDialog(QDialog):
     """The arrow keys move through what is found while the typing goes on, and Enter takes it."""
 
     picked = signal(object)
@@ -75,7 +75,7 @@ class _SearchDialog(QDialog):
             super().keyPressEvent(event)
 
 
-class PresetSearch(_SearchDialog):
+class PresetSearch(SearchDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Search the presets", "A name, or a word such as bass", ["Preset", "What it does"])
         self._offers: list[Offer] = []
@@ -89,7 +89,7 @@ class PresetSearch(_SearchDialog):
         self._show_found(search_offers(self._offers, self.query.text()), "")
 
 
-class HeadphoneSearch(_SearchDialog):
+class HeadphoneSearch(SearchDialog):
     def __init__(self, parent: QWidget, jobs: BackgroundJobs, stored: Stored) -> None:
         super().__init__(parent, "Find your headphones", "A name, such as HD 650", ["Headphone", "Measured by"])
         self._jobs, self._stored = jobs, stored

@@ -14,7 +14,7 @@ def format_class(format: str) -> type[LoadedPlugin]:
 
 
 def opened(owner: object, recipe: Recipe) -> LoadedPlugin:
-    """On the plugins' main thread: an inactive instance that lives as long as `owner`."""
+    """On the plugins' main thread: an inactive instance that lives as long as `owner`, or until closed."""
     instance = format_class(recipe.format)(owner, recipe)
     instance.open()
     if not instance.main_inputs or not instance.main_outputs:

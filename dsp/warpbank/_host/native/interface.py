@@ -21,6 +21,8 @@ from .instance import Ports
 from .main_thread import main_thread
 
 Values = NDArray[np.float64]
+Resize = Callable[[int, int], None]  # a window, to a width and a height
+NO_EDITOR = "it has no editor for this system"
 open_instances: Counter[Path] = Counter()  # by file, in the formats that close their libraries
 
 
@@ -44,6 +46,7 @@ class Recipe(NamedTuple):
     offline: bool = True  # whether it may take its time over a block
     state: bytes = b""
     preset: bytes = b""  # one of the plugin's own, as its format takes them; it comes after the state
+    has_editor: bool = False
 
 
 def text(raw: bytes | None) -> str:
@@ -84,9 +87,10 @@ class LoadedPlugin(ABC):
     main_outputs: list[int]
 
     def __init__(self, owner: object, recipe: Recipe) -> None:
-        """It is closed when `owner` is gone. The audio thread may outlast the interpreter, so not at exit."""
+        """It is closed when any `owner` is gone. The audio thread may outlast the interpreter, so not at exit."""
         self.recipe, self.sample_rate = recipe, recipe.sample_rate
-        weakref.finalize(owner, main_thread().soon, self.close).atexit = False
+        if owner is not None:
+            weakref.finalize(owner, main_thread().soon, self.close).atexit = False
 
     @functools.cached_property
     def controls(self) -> list[Control]:
@@ -125,6 +129,10 @@ class LoadedPlugin(ABC):
         values = self.unset.copy()
         values[list(chosen)] = list(chosen.values())
         return values
+
+    def decoded(self, index: int, value: float) -> float:
+        """One of the kernel's values, in its control's unit."""
+        return value
 
     @abstractmethod
     def activate(self, values: Values) -> None:
@@ -168,6 +176,17 @@ class LoadedPlugin(ABC):
     def save(self) -> bytes:
         """The plugin's state, or nothing if it has none. The audio thread may be running it."""
         return b""
+
+    def open_editor(self, window: int, resize: Resize) -> None:
+        """Inside a window of the system's, until the plugin is closed. The recipe must have asked for it."""
+        raise WarpbankError(NO_EDITOR)
+
+    def edited(self, values: Values) -> Values:
+        """The values that it was last run with, as its editor has left them."""
+        return values
+
+    def adopt(self, values: Values) -> None:  # noqa: B027
+        """Its editor has made these, so need not be told of them."""
 
     @abstractmethod
     def close(self) -> None:

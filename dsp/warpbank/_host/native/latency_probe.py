@@ -7,7 +7,7 @@ value. The plan must know both before the audio thread hears of the change.
 import math
 import os
 import weakref
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..._core import WarpbankError
 from ..plugin_design import MOST_LATENCY_S
@@ -72,9 +72,15 @@ class LatencyProbe:
         self._instance = main_thread().run(lambda: opened(self, recipe))
         self.wiring = Wiring(self._instance.ports, self._instance.main_inputs, self._instance.main_outputs)
         self.controls, self.width = self._instance.controls, len(self._instance.main_inputs)
+        self.unset_params = main_thread().run(self._unset_params)
         self._restarts = 0
         self._is_active = False
         self._starts_twice: bool | None = None
+
+    def _unset_params(self) -> dict[str, Any]:
+        instance = self._instance
+        values = (instance.decoded(index, value) for index, value in enumerate(instance.unset.tolist()))
+        return {control.name: control.spelled(value) for control, value in zip(self.controls, values, strict=True)}
 
     def read(self, chosen: dict[int, float]) -> Reading:
         """`chosen` has the values that a preset gives, by control."""

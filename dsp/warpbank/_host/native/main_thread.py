@@ -9,6 +9,7 @@ import contextlib
 import os
 import queue
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, NoReturn, TypeVar
@@ -85,3 +86,11 @@ def main_thread(wake: Callable[[], None] | None = None) -> MainThread:
         if os.getpid() not in _threads:
             _threads[os.getpid()] = MainThread(wake)
         return _threads[os.getpid()]
+
+
+def join_serving(thread: threading.Thread, timeout_s: float) -> None:
+    """Wait for a thread that may itself be waiting for the plugins' main thread, which may be this one."""
+    plugins, end = _threads.get(os.getpid()), time.monotonic() + timeout_s
+    while plugins and plugins._thread is threading.current_thread() and thread.is_alive() and time.monotonic() < end:
+        plugins.pump(POLL_S)
+    thread.join(max(end - time.monotonic(), 0))

@@ -11,6 +11,7 @@ from ..._jit import BLOCK
 from ...plugins._interface import NativeInsert
 from ..instance import PluginInstance
 from ..plugin_design import PluginDesign
+from ..registry import find_plugin
 from .catalog import NativePlugin, locate, named_in_errors
 from .channel_map import channel_map
 from .controls import chosen_values, keys_of
@@ -23,6 +24,13 @@ from .state_text import state_bytes, state_text
 _LEAST_MEMORY_S = 2.0  # most plugins do not say how long they remember
 _ENDLESS_S = 1e9
 _LEAST_RESTART_GAP_S = 1.0
+
+
+def recipe_for(found: NativePlugin, settings: Mapping[str, Any], sample_rate: float, offline: bool) -> Recipe:
+    kind = find_plugin(found.format)
+    assert issubclass(kind, NativeInsert)
+    state = state_bytes(settings["id"], settings.get("state", ""))
+    return Recipe(found.format, Path(found.file), found.key, sample_rate, offline, state, kind.own_preset(settings))
 
 
 class NativeDesign(PluginDesign):
@@ -67,15 +75,18 @@ class NativeDesign(PluginDesign):
         plugin, rate = self.plugin, self.plugin.sample_rate
         self.found = found = self._locate()
         with named_in_errors(plugin.format, plugin.id):
-            state = state_bytes(plugin.id, self.settings.get("state", ""))
-            recipe = Recipe(
-                plugin.format, Path(found.file), found.key, rate, not self._period, state, plugin.own_preset()
-            )
-            self._probe = probe = self._probe_for(recipe)
-            reading = probe.read(chosen_values(probe.controls, self.settings, plugin.notice))
+            self._probe = probe = self._probe_for(recipe_for(found, self.settings, rate, not self._period))
+            self._chosen = chosen_values(probe.controls, self.settings, plugin.notice)
+            reading = probe.read(self._chosen)
         self.values, self.own_latency = reading.values, reading.latency + BLOCK
         plugin.memory_s = min(max(reading.tail / rate, _LEAST_MEMORY_S), _ENDLESS_S)
         self.identity = (probe, reading.latency, reading.restarts, plugin.channel_numbers.tobytes())
+
+    def params_in_force(self) -> dict[str, Any]:
+        """All of them by their present names, with those that come from a state or from a preset of the plugin's."""
+        controls = self._probe.controls
+        chosen = {controls[index].name: controls[index].spelled(value) for index, value in self._chosen.items()}
+        return self._probe.unset_params | chosen
 
     def start(self) -> NativeInstance:
         """The loaded plugins are closed once nothing holds the instance, which its stage does until it is retired."""

@@ -69,7 +69,7 @@ class _Trials:
 
     def tried(self, recipe: Recipe) -> dict[str, Any]:
         """Take the plugin through its whole life."""
-        instance = opened(self, recipe)
+        instance = opened(None, recipe)
         try:
             instance.activate(instance.unset)
             instance.rehearse(instance.unset)

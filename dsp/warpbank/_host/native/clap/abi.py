@@ -199,6 +199,34 @@ class Render(Structure):
     _fields_ = (("needs_real_time", CFUNCTYPE(c_bool, c_void_p)), ("set", CFUNCTYPE(c_bool, c_void_p, c_int32)))
 
 
+class Window(Structure):
+    _fields_ = (("api", c_char_p), ("handle", c_size_t))
+
+
+class Gui(Structure):
+    _fields_ = (
+        ("is_api_supported", CFUNCTYPE(c_bool, c_void_p, c_char_p, c_bool)),
+        ("get_preferred_api", c_void_p),
+        ("create", CFUNCTYPE(c_bool, c_void_p, c_char_p, c_bool)),
+        ("destroy", _Action),
+        ("set_scale", c_void_p),
+        ("get_size", CFUNCTYPE(c_bool, c_void_p, POINTER(c_uint32), POINTER(c_uint32))),
+        *((name, c_void_p) for name in ("can_resize", "get_resize_hints", "adjust_size", "set_size")),
+        ("set_parent", CFUNCTYPE(c_bool, c_void_p, c_void_p)),
+        ("set_transient", c_void_p),
+        ("suggest_title", c_void_p),
+        ("show", CFUNCTYPE(c_bool, c_void_p)),
+    )
+
+
+class TimerSupport(Structure):
+    _fields_ = (("on_timer", CFUNCTYPE(None, c_void_p, c_uint32)),)
+
+
+class FileSupport(Structure):
+    _fields_ = (("on_file", CFUNCTYPE(None, c_void_p, c_int32, c_uint32)),)
+
+
 class Stream(Structure):
     """For reading or for writing: the two have one layout."""
 

@@ -1,8 +1,8 @@
-"""The memory that a CLAP plugin sees of its host. Every function in it is compiled code."""
+"""The memory that a CLAP plugin sees of its host. Every function in it is compiled code, but for an editor's."""
 
 import ctypes
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from typing import Any
 
@@ -27,13 +27,18 @@ _VERSION = next((found.version for found in metadata.distributions(name="warpban
 class ClapHost:
     """One for each instance, made on the plugins' main thread."""
 
-    def __init__(self) -> None:
+    def __init__(self, more: Mapping[bytes, Sequence[Any]]) -> None:
+        """`more` extensions are tables of ctypes functions, which the caller keeps."""
         self.ports = ports = ClapPorts()
         self._kept: list[Any] = []
-        ports.extension_ids = zeros(len(_EXTENSIONS), max(map(len, _EXTENSIONS)) + 1, dtype=np.int64)
-        for row, name in zip(ports.extension_ids, _EXTENSIONS, strict=True):
+        tables = {name: [*map(callback, functions)] for name, functions in _EXTENSIONS.items()}
+        tables |= {
+            name: [ctypes.cast(each, ctypes.c_void_p).value or 0 for each in table] for name, table in more.items()
+        }
+        ports.extension_ids = zeros(len(tables), max(map(len, tables)) + 1, dtype=np.int64)
+        for row, name in zip(ports.extension_ids, tables, strict=True):
             row[: len(name)] = list(name)
-        ports.extensions = np.array([self._table(list(map(callback, names))) for names in _EXTENSIONS.values()])
+        ports.extensions = np.array([*map(self._table, tables.values())])
         # What `threading.get_ident` calls. It needs no GIL.
         ports.this_thread = ctypes.cast(ctypes.pythonapi.PyThread_get_thread_ident, ctypes.c_void_p).value or 0
         ports.main_thread = threading.get_ident()

@@ -15,9 +15,20 @@ from ...._core import WarpbankError
 from ...._jit import BLOCK
 from ..controls import named_apart
 from ..instance import ports_entry
-from ..interface import Listed, LoadedPlugin, Values, close_at_exit, load_library, macos_binary, open_instances, text
+from ..interface import (
+    Listed,
+    LoadedPlugin,
+    Resize,
+    Values,
+    close_at_exit,
+    load_library,
+    macos_binary,
+    open_instances,
+    text,
+)
 from ..main_thread import main_thread
 from . import abi
+from .editor import ClapEditor
 from .host import ClapHost
 from .kernel import ClapPorts, callback, queue_changes, run_clap
 from .params import control_for
@@ -68,12 +79,15 @@ class ClapPlugin(LoadedPlugin):
 
     def open(self) -> None:
         recipe = self.recipe
-        factory, self._host = _factory(recipe.file), ClapHost()
+        self._editor = editor = ClapEditor(self._extension) if recipe.has_editor else None
+        factory, self._host = _factory(recipe.file), ClapHost(editor.host_extensions if editor else {})
         self.ports = ports = self._host.ports
         self._address = factory.create(ctypes.addressof(factory), self._host.address, recipe.key.encode())
         if not self._address:
             raise WarpbankError("its library refused to make it")
         open_instances[recipe.file] += 1
+        if editor:
+            editor.plugin = self._address
         self._plugin = plugin = abi.Plugin.from_address(self._address)
         if not plugin.init(self._address):
             raise WarpbankError("it refused to start")
@@ -124,6 +138,7 @@ class ClapPlugin(LoadedPlugin):
             values.append(value.value)
         self.declared, self.unset = named_apart(controls), np.nan_to_num(np.array(values, float))
         self._host.lay_out_events(infos)
+        self._ids = [info.id for info in infos]
         self.ports.sent = self.unset.copy()
 
     def _label(self, id: int, value: float) -> str:
@@ -165,6 +180,20 @@ class ClapPlugin(LoadedPlugin):
     def run(self, steps: Values) -> None:
         run_clap(self.ports, steps)
 
+    def open_editor(self, window: int, resize: Resize) -> None:
+        assert self._editor
+        self._editor.open(window, resize)
+
+    def edited(self, values: Values) -> Values:
+        edited, value = values.copy(), ctypes.c_double()
+        for index, id in enumerate(self._ids):
+            if self._params and self._params.get_value(self._address, id, value) and math.isfinite(value.value):
+                edited[index] = value.value
+        return edited
+
+    def adopt(self, values: Values) -> None:
+        self.ports.sent[:] = values
+
     def _frames(self, name: bytes) -> float:
         extension = self._extension(name, abi.Frames)
         return float(extension.get(self._address)) if extension else 0.0
@@ -189,6 +218,8 @@ class ClapPlugin(LoadedPlugin):
     def close(self) -> None:
         main_thread().polled.discard(self.poll)
         if self._address:
+            if self._editor:
+                self._editor.close()
             self.deactivate()
             self._plugin.destroy(self._address)
             self._address = None

@@ -25,7 +25,7 @@ class IsolatedProbe:
     def __init__(self, recipe: Recipe, period: int, stride: int) -> None:
         self.recipe, self.process = recipe, PluginProcess(recipe)
         weakref.finalize(self, self.process.close)
-        self.controls, inputs, outputs, self.main_inputs, self.main_outputs = self.process.facts
+        self.controls, self.unset_params, inputs, outputs, self.main_inputs, self.main_outputs = self.process.facts
         lag = math.ceil((period or _OFFLINE_LAG) / BLOCK)
         self.shape = Shape(inputs, outputs, len(self.controls), STEPS if stride < BLOCK else 1, lag)
         self.width = len(self.main_inputs)

@@ -5,11 +5,11 @@ import os
 import sys
 import threading
 import time
+from typing import Any
 
 from numba import types
 
 from ...._jit import entry_point
-from ..controls import Control
 from ..formats import format_class
 from ..interface import Recipe, Values
 from ..latency_probe import Copies, LatencyProbe, Reading
@@ -35,10 +35,10 @@ class _Service:
         format_class(format).entry()
         entry_point(serve_link, Link.numba_type, types.int64, types.int64)
 
-    def open(self, recipe: Recipe) -> tuple[list[Control], int, int, list[int], list[int]]:
+    def open(self, recipe: Recipe) -> tuple[Any, ...]:
         self._probe = probe = LatencyProbe(recipe)
         ports, main_inputs, main_outputs = probe.wiring
-        return probe.controls, len(ports.inputs), len(ports.outputs), main_inputs, main_outputs
+        return probe.controls, probe.unset_params, len(ports.inputs), len(ports.outputs), main_inputs, main_outputs
 
     def read(self, chosen: dict[int, float]) -> Reading:
         return self._probe.read(chosen)

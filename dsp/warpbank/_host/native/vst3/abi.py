@@ -103,6 +103,10 @@ class ProcessData(Structure):
     )
 
 
+class Rectangle(Structure):
+    _fields_ = tuple((name, c_int32) for name in ("left", "top", "right", "bottom"))
+
+
 _FACTORY: dict[str, Any] = {
     "get_factory_info": (_RESULT, POINTER(FactoryInfo)),
     "count_classes": (c_int32,),
@@ -159,8 +163,22 @@ CONTROLLER = Interface(
     create_view=(_P, c_char_p),
 )
 CONNECTION = Interface("70A4156F-6E6E4026-989148BF-AA60D8D1", connect=(_RESULT, _P), disconnect=(_RESULT, _P))
+VIEW = Interface(
+    "5BC32507-D06049EA-A6151B52-2B755B29",
+    supports=(_RESULT, c_char_p),
+    attached=(_RESULT, _P, c_char_p),
+    removed=(_RESULT,),
+    on_wheel=_UNUSED,
+    on_key_down=_UNUSED,
+    on_key_up=_UNUSED,
+    get_size=(_RESULT, POINTER(Rectangle)),
+    on_size=(_RESULT, POINTER(Rectangle)),
+    on_focus=_UNUSED,
+    set_frame=(_RESULT, _P),
+)
 
 # The host's own.
+FRAME = Interface("367FAF01-AFA94693-8D4DA2A0-ED0882A3", resize_view=(_RESULT, _P, POINTER(Rectangle)))
 STREAM = Interface(
     "C3BF6EA2-30994752-9B6BF990-1EE33E9B",
     read=(_RESULT, _P, c_int32, POINTER(c_int32)),

@@ -12,10 +12,11 @@ import numpy as np
 from ...._core import WarpbankError
 from ...._jit import BLOCK, Floats2, zeros
 from ..instance import ports_entry
-from ..interface import Listed, LoadedPlugin, Values, open_instances
+from ..interface import Listed, LoadedPlugin, Resize, Values, open_instances
 from ..main_thread import main_thread
 from . import abi
 from .com import OK, Foreign, id_bytes
+from .editor import Vst3Editor
 from .host import Stream, application
 from .kernel import Changes, Handler, Vst3Ports, run_vst3
 from .module import create, plugins_in
@@ -35,6 +36,7 @@ class Vst3Plugin(LoadedPlugin):
     ports: Vst3Ports
     _controller: Foreign | None = None
     _undoing: contextlib.ExitStack | None = None
+    _editor: Vst3Editor | None = None
     _active = False
 
     @staticmethod
@@ -166,6 +168,22 @@ class Vst3Plugin(LoadedPlugin):
     def encoded(self, chosen: dict[int, float]) -> Values:
         return super().encoded({index: self.parameters.encoded(index, value) for index, value in chosen.items()})
 
+    def decoded(self, index: int, value: float) -> float:
+        return self.parameters.decoded(index, value)
+
+    def open_editor(self, window: int, resize: Resize) -> None:
+        self._handler.edits = Changes(self.parameters.ids)
+        self._editor = Vst3Editor(self._controller, window, resize)
+
+    def edited(self, values: Values) -> Values:
+        """Some editors tell only the host, which must tell their controller."""
+        for queue in self._handler.edits.take_new():
+            self.parameters.controller.set_normalized(queue.id, queue.values[0])
+        return self.parameters.read()
+
+    def adopt(self, values: Values) -> None:
+        self._told = values.copy()
+
     def _tell_controller(self, values: Values) -> None:
         self.parameters.write(values, values - self._told)
         self._told = values.copy()
@@ -214,6 +232,9 @@ class Vst3Plugin(LoadedPlugin):
 
     def close(self) -> None:
         main_thread().polled.discard(self.poll)
+        if editor := self._editor:
+            self._editor = None
+            editor.close()
         self.deactivate()
         if self._undoing:
             self._undoing.close()
