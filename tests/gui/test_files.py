@@ -38,7 +38,7 @@ def test_presets_are_browsed_saved_and_imported(window, tmp_path):
     assert (saved, saved.name) == (window.snapshot.document.preset, "mine")
     (tmp_path / "room.txt").write_text("Preamp: -3 dB\nCopy: L=R\nFilter 1: ON PK Fc 90 Hz Gain -6 dB Q 4\n")
     assert drop(window, tmp_path / "room.txt")["plugins"][0]["filters"][0]["hz"] == 90
-    assert "Copy" in window.status.message.text()
+    assert "room.txt: line 2: skipped 'Copy" in window.status.message.text()
     assert drop(window, tmp_path / "mine.toml")["bank"]["warp"] == 0.3
 
 

@@ -263,7 +263,8 @@ class Session:
         preset, remarks = (load_preset(path), []) if is_preset else import_eq(path, **options)
         self._load(preset)
         if remarks:
-            text = f"imported {path.name}: {'; '.join(map(str, remarks))}"
+            brief = (str(remark).removeprefix(str(path)).lstrip(":, ") for remark in remarks)
+            text = f"imported {path.name}: {'; '.join(brief)}"
             self.noticed.emit(Notice(NoticeKind.INPUT, text, ABOUT_THE_PRESET))
 
     def _save(self, path: Path) -> None:
