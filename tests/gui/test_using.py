@@ -148,7 +148,7 @@ def test_out_of_sight_it_draws_nothing(window, monkeypatch, way):
     getattr(window, way)()
     frames.clear()
     window.waveform.update()
-    wait(0.1)
+    wait(0.4)
     assert not frames
     window.showNormal()
     wait_until(lambda: frames, 5)

@@ -40,7 +40,7 @@ from .widgets.system_panel import SystemPanel
 from .widgets.warp_panel import DepthPanel, WarpPanel
 from .widgets.waveform import Waveform
 
-_FRAME_MS = 25
+_FRAME_MS, _RESTING_FRAME_MS = 25, 250
 _LEAST_VOLUME_DB = -60.0
 _ROOMY_LINES, _ROOMY_DIGITS = 40, 140  # a smaller window leaves out the spectrogram, and stacks some controls
 _STARTING = "Preparing. The first start compiles for this processor, which takes about 20 seconds."
@@ -183,6 +183,7 @@ class MainWindow(QMainWindow):
         self.commands.bark_axis.toggled.connect(self._use_bark_axis)
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.setInterval(_RESTING_FRAME_MS)
         self._timer.timeout.connect(self._draw)
 
     def _use_theme(self, dark: bool) -> None:
@@ -253,6 +254,11 @@ class MainWindow(QMainWindow):
         self.commands.show_status(status)
         self.scope.spectrum.curves.show_bypassed(status.listening.bypass)
         self._is_asleep = status.asleep
+        self.waveform.show_unused(status.routed)
+        if self._timer.interval() != (
+            frame_ms := _FRAME_MS if status.playing and not status.asleep else _RESTING_FRAME_MS
+        ):
+            self._timer.setInterval(frame_ms)
         if self.snapshot and self.snapshot.serial == self.session.serial:
             self.volume.show_value(max(status.listening.volume_db, _LEAST_VOLUME_DB))
 
@@ -280,7 +286,7 @@ class MainWindow(QMainWindow):
         is_seen = self._is_open and self.isVisible() and not self.isMinimized() and bool(handle and handle.isExposed())
         self.setUpdatesEnabled(not self.isMinimized())  # a compositor may keep it mapped, for its previews
         if is_seen != self._timer.isActive():
-            self._timer.start(_FRAME_MS) if is_seen else self._timer.stop()
+            self._timer.start() if is_seen else self._timer.stop()
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:

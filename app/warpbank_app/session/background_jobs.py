@@ -177,7 +177,7 @@ class BackgroundJobs:
 
     def _match_once(self) -> None:
         """For each plan that plays while loudness is matched."""
-        player, source = self._transport.player, self._transport.source
+        player, source = self._transport.player, None if self._transport.routed else self._transport.source
         live_engine = player.live_engine if player and self._transport.listening.match_loudness else None
         plan = live_engine.engine.plan if live_engine else None
         if plan is not self._matched:

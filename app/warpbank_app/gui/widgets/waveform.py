@@ -28,6 +28,7 @@ class Waveform(QWidget):
         self._theme, self.title = DARK, ""
         self.seconds = self.position_s = 0.0
         self._peaks = np.zeros(0, np.float32)
+        self._outline, self._is_unused = Outline("", 0.0, self._peaks), False
         self._lines: list[QLineF] = []
 
     def restyle(self, theme: Theme) -> None:
@@ -35,9 +36,16 @@ class Waveform(QWidget):
         self.update()
 
     def show_outline(self, outline: Outline) -> None:
-        self.seconds, self._peaks = outline.seconds, outline.peaks
+        self._outline = outline
+        self.seconds, self._peaks = (0.0, outline.peaks[:0]) if self._is_unused else (outline.seconds, outline.peaks)
         self.position_s = min(self.position_s, self.seconds)
         self.resizeEvent(None)
+
+    def show_unused(self, is_unused: bool) -> None:
+        """While something else plays in the source's place, it is blank."""
+        if is_unused != self._is_unused:
+            self._is_unused = is_unused
+            self.show_outline(self._outline)
 
     def show_position(self, title: str, position_s: float) -> None:
         position_s = min(position_s, self.seconds)
