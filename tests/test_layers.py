@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pytest
 
 from tests.support.signals import ROOT
+from warpbank._jit.cache import compiled_sources
 
 FOLDERS = {"warpbank": ROOT / "dsp", "warpbank_app": ROOT / "app"}
 # A package imports only those before it.
@@ -133,6 +134,13 @@ def test_every_package_has_a_place_in_the_order_and_a_row_in_the_docs():
     assert all(ast.get_docstring(ast.parse(door.read_text("utf-8"))) for door in doors)
     rows = re.findall(r"^\| `(?:dsp|app)/(\w+/\w+)/` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
     assert [row.replace("/", ".") for row in rows] == ORDER
+
+
+def test_the_key_of_the_cache_covers_every_file_that_could_compile():
+    covered = {".".join(file.relative_to(FOLDERS["warpbank"]).with_suffix("").parts) for file in compiled_sources()}
+    compiling = {found.importer for found in all_imports() if found.module.startswith(("numba", "warpbank._jit"))}
+    assert {"warpbank.kernels.fft", "warpbank.plugins.limiter"} <= covered
+    assert {name for name in compiling if name.startswith("warpbank.")} <= covered
 
 
 def test_few_modules_lie_loose_in_the_library():

@@ -4,7 +4,6 @@ import contextlib
 import functools
 import hashlib
 import os
-import re
 import shutil
 import sys
 import time
@@ -15,20 +14,25 @@ import numba
 import platformdirs
 
 _STALE_AFTER_S = 30 * 86400
-_HOLDS_COMPILED_CODE = re.compile(rb"numba|@kernel|@helper|@inline|\(Struct\)|vectors import")
+_NEVER_COMPILED = ("_export", "_files", "_import", "_presets", "_rendering")
 
 
 def cache_root() -> Path:
     return Path(os.environ.get("WARPBANK_CACHE_DIR") or platformdirs.user_cache_dir("warpbank"))
 
 
+def compiled_sources() -> list[Path]:
+    """The files that can hold compiled code, or a constant that is compiled into it."""
+    library = Path(__file__).parents[1]
+    return sorted(file for file in library.rglob("*.py") if file.relative_to(library).parts[0] not in _NEVER_COMPILED)
+
+
 @functools.cache
 def cache_folder() -> Path | None:
     """The folder for this exact build, which may be read-only. Numba alone would miss edits to a called file."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if _HOLDS_COMPILED_CODE.search(text := source.read_bytes()):
-            digest.update(text)
+    for source in compiled_sources():
+        digest.update(source.read_bytes())
     versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
     options = [getattr(numba.config, name) for name in ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK", "OPT")]
     digest.update(repr((versions, options)).encode())
