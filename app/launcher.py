@@ -15,6 +15,7 @@ PYTHON = VENV / ("Scripts/python.exe" if sys.platform == "win32" else "bin/pytho
 IN_PARALLEL = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
 QUICK_TESTS = [
     "tests/test_layers.py",
+    "tests/test_docs.py",
     "tests/engine",
     "tests/design",
     "tests/importing",
@@ -67,6 +68,7 @@ def install(extras: str = "") -> None:
 def test(arguments: list[str]) -> NoReturn:
     install("[test,lint]")
     os.chdir(ROOT)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of processes would each compile all that they import
     if arguments not in ([], ["quick"]):
         become("pytest", *arguments)
     need("ruff", "check", ".")

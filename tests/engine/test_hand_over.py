@@ -8,11 +8,10 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 import warpbank
 from tests.support.signals import EQ, LINEAR, MINIMUM, ORDER_2, RATE, WARPED, click_db, error_db, preset, tone
 from warpbank._engine.engine import Engine
+from warpbank._engine.signal_flow import start_delay
 from warpbank._engine.signal_path import SignalPath, process
-from warpbank._engine.slot import Slot, Stage
+from warpbank._engine.slot import Slot
 from warpbank._presets.preset import changed
-from warpbank.kernels.ring import Delay
-from warpbank.live._playback.live_block import run_delay
 
 FRAMES = st.one_of(st.integers(0, 130), st.integers(0, 3000))
 
@@ -39,7 +38,7 @@ class DelaysInASlot(RuleBasedStateMachine):
 
     @rule(delay=st.integers(0, 2000))
     def prime(self, delay):
-        self.primed = Stage(run_delay, Delay(delay, 1), 1, delay)
+        self.primed = start_delay(delay, 1)
         self.slot.rewind(self.primed)
         self.slot.prime(self.primed)
 
