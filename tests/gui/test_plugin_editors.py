@@ -7,7 +7,7 @@ from PyQt6.QtTest import QTest
 
 import warpbank
 from tests.conftest import require
-from tests.native.support import WITNESS, build, bursts, vst3, zam
+from tests.native.support import bursts, vst3, zam
 from tests.support.signals import RATE, preset, rms_db
 from tests.support.window_driver import LEFT, answering, settle, wait, wait_until
 
@@ -72,11 +72,3 @@ def test_a_knob_changes_the_sound_is_saved_and_is_undone(open_window, plugin, tm
 
     QTest.mouseClick(window.rack.cards[0].remove, LEFT)
     wait_until(lambda: not editor_windows())
-
-
-def test_a_plugin_without_an_editor_says_so(open_window, tmp_path, monkeypatch):
-    build("witness.c", tmp_path / "witness.clap")
-    monkeypatch.setenv("CLAP_PATH", str(tmp_path))
-    window = open_window(warpbank.load_preset(preset(None, WITNESS)))
-    QTest.mouseClick(window.rack.cards[0].editor, LEFT)
-    wait_until(lambda: "it has no editor" in window.status.message.text())

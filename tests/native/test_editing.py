@@ -1,5 +1,7 @@
 """What an editor's changes become. `tests/gui/test_plugin_editors` has real editors."""
 
+import contextlib
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,8 @@ from tests.native.support import WITNESS, alone
 from tests.support.signals import RATE
 from warpbank._host.native import EditedPlugin, editing, main_thread
 from warpbank._host.native.clap.plugin import ClapPlugin
+from warpbank._host.native.formats import opened
+from warpbank._host.native.interface import Recipe
 from warpbank._host.native.state_text import state_bytes
 
 
@@ -21,6 +25,17 @@ def edited(witness, monkeypatch):
     yield plugin, settings
     main_thread().run(lambda: main_thread().polled.discard(plugin._tick))
     main_thread().run(plugin._loaded.close)
+
+
+def test_a_plugin_without_an_editor_says_so(witness):
+    def open_editor():
+        with contextlib.closing(
+            opened(None, Recipe("clap", witness.file, WITNESS["id"], RATE, has_editor=True))
+        ) as plugin:
+            plugin.open_editor(0, print)
+
+    with pytest.raises(warpbank.WarpbankError, match="it has no editor"):
+        main_thread().run(open_editor)
 
 
 def test_a_change_that_no_parameter_holds_comes_as_a_state_and_can_be_taken_back(edited, witness):

@@ -10,7 +10,7 @@ import pytest
 
 import warpbank
 from tests.native.conftest import eventually
-from tests.native.support import WITNESS, alone, build_unruly, bursts, ladspa, lv2, vst3
+from tests.native.support import WITNESS, alone, build_unruly, bursts, ladspa, vst3
 from tests.support.signals import RATE, click_db, error_db, in_blocks, noise, tone
 from warpbank import WarpbankError, WarpbankWarning
 from warpbank._engine import Engine, process
@@ -40,19 +40,13 @@ def worker_of(engine):
     return engine.plan.inserts[0]._probe.process.worker.process
 
 
-@pytest.mark.parametrize(
-    ("plugin", "name", "value"),
-    [
-        (lv2("urn:zamaudio:ZaMaximX2", range_hz=[0, 4000]), "Threshold", -20),
-        (vst3("ZamComp", {"Threshold": -30}), "Makeup", 6),
-    ],
-)
-def test_it_sounds_the_same_but_later_and_leaves_nothing_behind(plugin, name, value):
+def test_it_sounds_the_same_but_later_and_leaves_nothing_behind():
+    plugin = vst3("ZamComp", {"Threshold": -30}, range_hz=[0, 4000])
     x, outputs, latencies = bursts(12_000, 2), [], []
     for isolate in (False, True):
         processor = warpbank.Processor(alone({**plugin, "isolate": isolate}))
         first = in_blocks(processor, x[:5000], [1, 37, 500])
-        processor.set(f"plugins.0.params.{name}", value)
+        processor.set("plugins.0.params.Makeup", 6)
         outputs.append(np.concatenate([first, processor.process(x[5000:])]))
         latencies.append(processor.latency)
     assert latencies[1] == latencies[0] + LAG

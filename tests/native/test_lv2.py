@@ -13,7 +13,7 @@ from tests.native.support import HERE, alone, as_it_runs, build, bursts, ladspa,
 from tests.support.signals import RATE, error_db, noise
 from warpbank import WarpbankError
 from warpbank._engine import Engine, process
-from warpbank._host.native import folders, native_params, native_plugins
+from warpbank._host.native import folders, locate, native_params, native_plugins
 from warpbank._host.native.lv2 import lilv
 
 PORTER = "urn:test:porter"
@@ -77,6 +77,7 @@ def test_ports_become_controls_with_units_and_menus(porter):
     assert (gain["unit"], gain["high"], delay["unit"]) == ("times", 4, "frames")
     assert (mode["choices"], mode["default"]) == (["Inverted", "Tenth", "Whole"], "Whole")
     assert (described["description"], described["category"], described["presets"]) == ("Porter", "Multi EQ", ["Loud"])
+    assert locate("lv2", PORTER).stride >= 64  # it is light, but takes only whole blocks
     with pytest.raises(WarpbankError, match="needs urn:test:moon"):
         native_params("lv2", "urn:test:needy")
 

@@ -85,6 +85,7 @@ class LoadedPlugin(ABC):
     ports: Ports
     main_inputs: list[int]  # rows of `ports.inputs`; the others are side chains
     main_outputs: list[int]
+    needs_whole_blocks = False  # so that its values can change only between them
 
     def __init__(self, owner: object, recipe: Recipe) -> None:
         """It is closed when any `owner` is gone. The audio thread may outlast the interpreter, so not at exit."""

@@ -46,7 +46,7 @@ def _stride(instance: LoadedPlugin) -> int:
     block_s = BLOCK / instance.sample_rate
     idle = _seconds_a_block(instance, still, still)
     once = _seconds_a_block(instance, still, nudged) - idle
-    if once < _LIGHT_LOAD * block_s and idle < _LIGHT_LOAD * block_s:
+    if not instance.needs_whole_blocks and max(once, idle) < _LIGHT_LOAD * block_s:
         steps = np.tile(np.concatenate([still, nudged]), (STEPS // 2, 1))
         if _seconds_a_block(instance, steps, steps) < _LIGHT_LOAD * block_s:
             return BLOCK // STEPS

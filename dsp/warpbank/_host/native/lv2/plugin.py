@@ -103,7 +103,8 @@ class Lv2Plugin(LoadedPlugin):
         self.declared = about.controls
         self.unset = np.array([control.default for control in self.controls], float)
         self.ports = ports = Lv2Ports()
-        ports.whole_blocks, ports.works_at_once = bool(about.features & NEED_WHOLE_BLOCKS), self.recipe.offline
+        self.needs_whole_blocks = bool(about.features & NEED_WHOLE_BLOCKS)
+        ports.whole_blocks, ports.works_at_once = self.needs_whole_blocks, self.recipe.offline
         ports.requests, ports.responses, ports.respond = Messages(), Messages(), push_function().address
         ports.responses_address = ports.responses.address
         self._instantiate()
