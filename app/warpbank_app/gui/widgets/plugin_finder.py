@@ -15,6 +15,7 @@ class PluginFinder(SearchDialog):
     def __init__(self, parent: QWidget) -> None:
         headings = ["Plugin", "Maker", "Category", "Formats"]
         super().__init__(parent, "Find a plugin", "A name, a maker or a category, such as reverb", headings)
+        self.resize(120 * self.fontMetrics().averageCharWidth(), self.height())
         self._scan = Scan([], 0, None)
         named(self.load, "Add").setText("Add")
         self.list.setRootIsDecorated(True)
