@@ -43,7 +43,8 @@ class PipeWireStream(BaseStream):
         self._state = Filter(self._target, self._inputs, self._rate)
         self._latencies: dict[int, dict[int, float]] = {}  # upstream and downstream, by the direction of the port
         self._links: dict[tuple[int, int], Endpoint] = {}
-        self._node, self._filter = _NO_ID, 0
+        self._node, self._filter, self._core = _NO_ID, 0, 0
+        self._library = pw.audio_library()
         source, sink = endpoint_of(setup.input), endpoint_of(setup.output)
         self._is_passive = source.monitor_of == SINK or sink.name == MICROPHONE
         self._waking_ports, self._waking_link = (0, 0), 0
@@ -60,12 +61,13 @@ class PipeWireStream(BaseStream):
             raise
 
     def _add_node(self, block: int | None) -> None:
-        library, state = self._graph.library, self._state
+        library, state = self._library, self._state
         self._listener = pw.Listener({pw.FILTER_PARAM: self._on_param, pw.FILTER_PROCESS: compiled_process().address})
         latency = {"node.latency": f"{block}/{self._rate}"} if block else {}
         with library.locked() as c:
             state.get_buffer = ctypes.cast(c.pw_filter_get_dsp_buffer, ctypes.c_void_p).value or 0
-            self._filter = c.pw_filter_new(self._graph.core, b"Warpbank", library.properties({**_NODE, **latency}))
+            self._core = library.connect()
+            self._filter = c.pw_filter_new(self._core, b"Warpbank", library.properties({**_NODE, **latency}))
             c.pw_filter_add_listener(self._filter, self._listener.hook, self._listener.table, state.address)
             for index in range(len(state.ports)):
                 is_input = index < self._inputs
@@ -83,7 +85,7 @@ class PipeWireStream(BaseStream):
         self._node = self._graph.wait_for("Warpbank a node", own_node)
 
     def _add_port(self, name: str, direction: int, is_passive: bool) -> int:
-        library = self._graph.library
+        library = self._library
         values = {"format.dsp": "32 bit float mono audio", "port.name": name, "port.passive": is_passive}
         return int(
             library.c.pw_filter_add_port(
@@ -188,10 +190,12 @@ class PipeWireStream(BaseStream):
 
     def close(self) -> None:
         self._links = {}
-        with self._graph.library.locked() as c:
+        with self._library.locked() as c:
             if self._filter:
                 c.pw_filter_destroy(self._filter)
-            self._filter = 0
+            if self._core:
+                c.pw_core_disconnect(self._core)
+            self._filter = self._core = 0
         self._graph.close()
         if self in server_streams:
             server_streams.remove(self)

@@ -24,10 +24,7 @@ class Graph:
         self._core_listener = pw.Listener({pw.CORE_DONE: self._on_done, pw.CORE_ERROR: self._on_error})
         self._listener = pw.Listener({pw.GLOBAL_ADDED: self._on_added, pw.GLOBAL_REMOVED: self._on_removed})
         with self.library.locked() as c:
-            name = self.library.properties({"application.name": "Warpbank"})
-            self.core: int = c.pw_context_connect(self.library.context, name, 0)
-            if not self.core:
-                raise DeviceLostError("PipeWire does not answer")
+            self.core = self.library.connect()
             self._proxies = [pw.call(self.core, pw.GET_REGISTRY, pw.VERSION, 0)]
             for proxy, listener in ((self.core, self._core_listener), (self._proxies[0], self._listener)):
                 c.pw_proxy_add_object_listener(proxy, listener.hook, listener.table, None)

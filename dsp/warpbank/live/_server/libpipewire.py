@@ -131,6 +131,13 @@ class Library:
         finally:
             self.c.pw_thread_loop_unlock(self._loop)
 
+    def connect(self) -> int:
+        """A new core. With the lock held."""
+        core: int = self.c.pw_context_connect(self.context, self.properties({"application.name": "Warpbank"}), 0)
+        if not core:
+            raise DeviceLostError("PipeWire does not answer")
+        return core
+
     def properties(self, values: Mapping[str, object]) -> int:
         """New `pw_properties`, which begin with a `spa_dict`. Most functions that take them free them."""
         made: int = self.c.pw_properties_new_string(b"")
@@ -141,3 +148,5 @@ class Library:
 
 
 library = functools.cache(Library)
+# For Warpbank's nodes. On the other's thread they would start after Python's callbacks, and miss the first cycles.
+audio_library = functools.cache(Library)
