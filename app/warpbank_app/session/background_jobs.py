@@ -34,7 +34,7 @@ _QUIT_S = 3.0
 _MATCH_AFTER_S = 0.3  # so that a drag starts none
 _LONGEST_MATCHED_S = 900  # a longer file is more than one piece, and a running gain suits it better
 _LOOK_AGAIN_S = 1.0  # for new files of plugins and presets
-_RESPONSE_REST_S = 0.025
+_RESPONSE_REST_S, _BANK_RESPONSE_REST_S = 0.025, 0.1  # a drag of the bank needs the processor for its designs
 _MEASURE_REST_S = 0.08  # during a drag, leaves time for the sound and the spectra
 
 
@@ -99,6 +99,7 @@ class BackgroundJobs:
         self._matched: Plan | None = None
         self._selected: int | None = None
         self._responded: tuple[Plan, int | None] | None = None
+        self._responded_bank: Bank | None = None
         self._natives: list[Offer] = []
         self._own_files: object = None
         self._looked_at = time.monotonic()
@@ -131,8 +132,9 @@ class BackgroundJobs:
             self._lanes["response"].submit(lambda: self._respond(plan, engine.channels, selected))
 
     def _respond(self, plan: Plan, channels: int, selected: int | None) -> None:
+        is_new_bank, self._responded_bank = plan.bank is not self._responded_bank, plan.bank
         self.responded.emit(respond(plan, channels, selected))
-        time.sleep(_RESPONSE_REST_S)
+        time.sleep(_BANK_RESPONSE_REST_S if is_new_bank else _RESPONSE_REST_S)
 
     def _look_for_new_files(self) -> None:
         if time.monotonic() - self._looked_at > _LOOK_AGAIN_S:

@@ -54,6 +54,7 @@ class SpectrumPlot(CurvePlot):
         self._bark, self.solo_hz, self._theme = False, None, DARK
         self._edits_filters, self._pointer, self._range_db = False, None, _GAIN_RANGES_DB[0]
         self._measurement: Measurement | None = None
+        self._ticks: list[tuple[float, str]] = []
         self._levels_db = np.zeros((2, 0))
         self.hz = np.zeros(0)
         self.shapes, self.input = self.line("faint"), self.line("backdrop")
@@ -125,7 +126,7 @@ class SpectrumPlot(CurvePlot):
         self._draw_bands()
         self.show_solo(self.solo_hz)
 
-    def _draw_gains(self) -> None:
+    def _draw_gains(self, with_curves: bool = True) -> None:
         """On the finest scale that holds them, but for stopbands and notches. It stays as it is during a drag."""
         if self.handles.dragging is None and self.filters.points.dragging is None:
             gains_db = self.filters.gains_db() if self._edits_filters else [gain_db for _, gain_db in self.points]
@@ -137,10 +138,14 @@ class SpectrumPlot(CurvePlot):
             self.high = min(round(_OVERREACH * self._range_db), _GAIN_RANGES_DB[-1])
             self.low = -self.high
         ticks_db = np.linspace(-self._range_db, self._range_db, 5 if self.box.height() < 170 else 7)
-        self.getAxis("left").setTicks([[(float(self.y_of(db)), f"{db:+g}" if db else "0") for db in ticks_db], []])
+        ticks = [(float(self.y_of(db)), f"{db:+g}" if db else "0") for db in ticks_db]
+        if ticks != self._ticks:
+            self.getAxis("left").setTicks([ticks, []])
+        if ticks != self._ticks or with_curves:  # they are slow to paint
+            self.curves.draw()
+        self._ticks = ticks
         self.draw_curve()
         self.filters.draw()
-        self.curves.draw()
 
     # What is shown.
 
@@ -153,7 +158,7 @@ class SpectrumPlot(CurvePlot):
         self.handles.setVisible(not self._edits_filters)
         self.handles.setOpacity(1.0 if table else 0.6)
         self.curve.setVisible("points" in settings)
-        self._draw_gains()
+        self._draw_gains(with_curves=False)
         self._point(self._pointer)
 
     def show_response(self, response: Response) -> None:
