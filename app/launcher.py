@@ -94,6 +94,10 @@ def main(arguments: list[str]) -> NoReturn:
         install("[test,bench]")
         os.chdir(ROOT)
         become(f"tests.benchmarks.{rest[0] if rest else 'speed'}", *rest[1:])
+    if command == "train":
+        install("[train]")
+        os.environ["PYTHONPATH"] = str(ROOT / "dsp")
+        become("training", *rest)
     if command == "systems":
         install("[test,lint]")
         os.chdir(ROOT)

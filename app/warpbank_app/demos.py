@@ -48,6 +48,12 @@ DEMOS = {
         "denoise",
         "The fan fades away, and the voice keeps its level. The difference alone is nearly all fan.",
     ),
+    "typing": Demo(
+        "A voice without its keyboard",
+        "voice and typing",
+        "denoise-neural",
+        "The keys fall silent between the phrases, and fade under them. A trained network tells them from the voice.",
+    ),
     "sweep": Demo(
         "Fine bands in the bass",
         "sweep",

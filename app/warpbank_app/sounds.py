@@ -74,11 +74,8 @@ def clicks() -> Doubles:
     return np.exp(-((t / 6e-5) ** 2))  # its energy lies below 5 kHz, where the ear hears dispersion best
 
 
-def vowel() -> Doubles:
-    """A sung "ah" that turns into "ee" and back."""
-    t = _time(_SECONDS)
-    pitch = 120 * (1 + 0.012 * np.sin(2 * np.pi * 5.3 * t))
-    morph = np.sin(np.pi * t / _SECONDS) ** 2
+def _voiced(t: Doubles, pitch: Doubles, morph: Doubles) -> Doubles:
+    """A vowel that is "ah" where `morph` is 0, and "ee" where it is 1."""
     formants = [(730 - 460 * morph, 90), (1090 + 1200 * morph, 110), (2440 + 570 * morph, 170), (3500 + 0 * t, 250)]
     sound = np.zeros(t.size)
     for harmonic in range(1, 60):
@@ -87,6 +84,12 @@ def vowel() -> Doubles:
             gain *= center**2 / np.hypot(center**2 - hz**2, width * hz)
         sound += gain * _tone(hz)
     return sound * _edges(t, 0.1)
+
+
+def vowel() -> Doubles:
+    """A sung "ah" that turns into "ee" and back."""
+    t = _time(_SECONDS)
+    return _voiced(t, 120 * (1 + 0.012 * np.sin(2 * np.pi * 5.3 * t)), np.sin(np.pi * t / _SECONDS) ** 2)
 
 
 def sweep() -> Doubles:
@@ -106,6 +109,31 @@ def noisy_voice() -> Doubles:
     return sound
 
 
+def talk() -> Doubles:
+    """Two phrases of five syllables, each falling in pitch. They fill the last 1.2 s of every two."""
+    t = _time(_SECONDS)
+    phrase = np.maximum(t % 2 - 0.8, 0) / 1.2
+    pitch = 150 - 45 * phrase + 12 * np.sin(2 * np.pi * 2.3 * t)
+    sound = _voiced(t, pitch, np.sin(2 * np.pi * 0.9 * t) ** 2) * np.abs(np.sin(5 * np.pi * phrase))
+    scaled: Doubles = sound / np.abs(sound).max()
+    return scaled
+
+
+def typing() -> Doubles:
+    """About eight keys a second, each a tick and a thud."""
+    t, sound, random = _time(0.06), np.zeros(_SECONDS * RATE), np.random.default_rng(5)
+    for key, start_s in enumerate(np.arange(0.1, _SECONDS - 0.15, 0.125)):
+        tick = _noise(0.06, random.uniform(900, 2000), 6000, key) * np.exp(-t / 0.004)
+        thud = np.sin(2 * np.pi * random.uniform(250, 450) * t) * np.exp(-t / 0.008)
+        start = round((start_s + random.uniform(0, 0.06)) * RATE)
+        sound[start : start + t.size] += random.uniform(0.1, 0.25) * (tick + thud)
+    return sound
+
+
+def voice_and_typing() -> Doubles:
+    return talk() + typing() + 0.004 * _noise(_SECONDS, 80, 2500, 4) * _edges(_time(_SECONDS), 0.01)
+
+
 SOUNDS: dict[str, Callable[[], Doubles]] = {
     "groove": groove,
     "drums": drums,
@@ -114,6 +142,7 @@ SOUNDS: dict[str, Callable[[], Doubles]] = {
     "sweep": sweep,
     "noise": noise,
     "noisy voice": noisy_voice,
+    "voice and typing": voice_and_typing,
 }
 
 
