@@ -53,10 +53,12 @@ def drags(window, folder):
     window.relay.forward(window.session.changed, lambda snapshot: latencies.add(snapshot.latency))
     drag_slider(window.warp.coefficient.slider, -45, steps=30, pause_s=0.033)
     drag_slider(window.compensation.limit.slider, -60, steps=20, pause_s=0.033)
+    assert settle(window)["bank"]["max_latency_ms"] != "off"
+    window.compensation.limit.automatic.click()
+    settle(window)
     drag_slider(window.compensation.samples.slider, -120, steps=30, pause_s=0.033)
     drag_in_plot(plot, (plot.x_of(1000), plot.y_of(0)), (plot.x_of(1000), plot.y_of(-12)), steps=30, pause_s=0.033)
     assert len(latencies) > 15
-    assert settle(window)["bank"]["max_latency_ms"] != "off"
     answering(folder / "last.toml", window.commands.save)
     settle(window)
     step("after", 1.5)
