@@ -35,7 +35,7 @@ def window(qtbot, monkeypatch):
 def test_the_tray_picks_presets_and_follows_the_bypass(window, command):
     tray = Tray(window)
     wait_until(lambda: tray.presets.actions())
-    pick(tray.presets, "warm")
+    pick(tray.presets, "Listening", "warm")
     wait_until(lambda: tray.toolTip() == "Warpbank: Warm")
     colourful = tray.icon().pixmap(64).toImage()
     assert colourful.pixelColor(41, 35).name() == "#ffb347"
