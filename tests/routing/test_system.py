@@ -6,7 +6,6 @@ import signal
 
 import numpy as np
 import pytest
-import soxr
 
 import warpbank
 from tests.support.pipewire_server import more, wait_until
@@ -143,9 +142,8 @@ def test_no_order_of_plugging_and_picking_makes_a_loop(pipewire, seed, arguments
 
 
 def test_a_call_hears_the_microphone_as_render_gives_it_and_never_another(pipewire):
-    vowel = synthesise("vowel")
-    speech = soxr.resample(vowel.samples[:, 0], vowel.sample_rate, RATE)[:RATE]
-    x = np.r_[np.zeros(RATE // 4), 0.3 * speech + 0.1 * noise(RATE)].astype(np.float32)
+    speech = synthesise("voice and typing").samples[RATE // 2 : 3 * RATE // 2, 0]
+    x = np.r_[np.zeros(RATE // 4), speech].astype(np.float32)
     pipewire.plug("Preamp")
     with contextlib.ExitStack() as parts:
 
@@ -156,7 +154,7 @@ def test_a_call_hears_the_microphone_as_render_gives_it_and_never_another(pipewi
                 yield parts.enter_context(system(pipewire, "--mic", "Microphone"))
 
         program = next(each for each in starts() if error_in_a_call_db(pipewire, x) < -100)
-        assert program.ask("status")["mic"]["preset"] == "Voice"
+        assert program.ask("status")["mic"]["preset"] == "Neural denoise"
         call = parts.enter_context(pipewire.recording("warpbank-mic", 1))
         pipewire.unplug("Microphone")
         program.await_note("'Microphone' is not there")

@@ -47,8 +47,8 @@ def test_both_chains_are_switched_shown_and_come_back_at_the_next_start(pipewire
             await_level(heard, TONE_DB)
         choose(microphone.device, "Microphone")
         tick(microphone.switch)
-        wait_until(lambda: "Microphone → Voice → Warpbank Microphone" in microphone.chain.text())
-        wait_until(lambda: len(microphone.rack.cards) == 5 and microphone.presets.actions())
+        wait_until(lambda: "Microphone → Neural denoise → Warpbank Microphone" in microphone.chain.text())
+        wait_until(lambda: len(microphone.rack.cards) == 1 and microphone.presets.actions())
         panel.routes.voice.load({**preset({}, {"type": "gain", "gain_db": -6}), "name": "Soft"})
         with pipewire.talking(TONE, "Microphone:input_MONO"):
             assert level_db(heard) < -100

@@ -15,6 +15,7 @@ from tests.support.pipewire_server import more, wait_until
 from tests.support.programs import WARPBANK, start
 from tests.support.signals import RATE, db, error_db, noise
 from warpbank_app.remote import find_program
+from warpbank_app.routing import DEFAULT_PRESET
 
 _PERIOD = 2**14
 
@@ -129,7 +130,7 @@ def delay_through(pipewire, sink, device):
 
 def error_in_a_call_db(pipewire, x):
     """Of what `warpbank-mic` gives for this sound at the microphone, against what `render` gives."""
-    wanted = warpbank.render(x, RATE, "voice")[:-2000]  # the player cuts off its last buffer
+    wanted = warpbank.render(x, RATE, DEFAULT_PRESET)[:-2000]  # the player cuts off its last buffer
     with pipewire.recording("warpbank-mic", 1) as call:
         with pipewire.talking(x, "Microphone:input_MONO") as talker:
             talker.wait(60)

@@ -11,11 +11,11 @@ from .output_choice import is_real
 from .route import Route
 from .server_link import MICROPHONE_FEED, ServerLink, first_view
 
-DEFAULT_PRESET = "voice"
+DEFAULT_PRESET = "denoise-neural"
 _UNCHANGED = Preset({"format": 1, "bank": {"kind": "warped-fir", "size": 8, "warp": 0.0}})  # with next to no delay
 _ELSEWHERE = (
     "a virtual microphone can be made only on Linux; here, play into a second virtual cable with "
-    "'warpbank live --input MICROPHONE --output CABLE --preset voice'"
+    f"'warpbank live --input MICROPHONE --output CABLE --preset {DEFAULT_PRESET}'"
 )
 
 
