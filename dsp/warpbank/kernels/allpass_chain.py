@@ -23,18 +23,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._jit import (
-    BLOCK,
     LANES,
     PHASES,
     Floats1,
     Floats2,
     Floats3,
-    Ints1,
     Phases,
     Struct,
     Vector,
     aligned,
-    flat_floats,
     helper,
     inline,
     load,
@@ -49,24 +46,10 @@ from .._jit import (
     view,
     zeros,
 )
+from .tap_delays import TapDelays, delay_taps
 
 _A1, _A2 = range(2)  # the columns of `pole_pairs`
 _ONE_POLE, _ONE_PAIR, _ANY_POLES = range(3)
-
-
-class TapDelays(Struct):
-    """A delay for each tap, as single mapping needs for warps above first order.
-
-    Where only every stride-th frame is wanted, or given, the lines hold only those.
-    """
-
-    delays: Ints1
-    lines: Floats3  # [channel, tap, time / stride modulo a power of two]
-
-    def __init__(self, delays: NDArray[np.int64], channels: int, stride: int) -> None:
-        self.delays = delays if delays.any() else delays[:0]
-        length = 1 << int(delays.max() + LANES * PHASES).bit_length()
-        self.lines = zeros(channels, self.delays.size, length // stride)
 
 
 class AllpassChain(Struct):
@@ -97,7 +80,7 @@ class AllpassChain(Struct):
         order = len(real_poles) + 2 * len(pole_pairs)
         self.memory = zeros(channels, self.count + LANES, order)
         self.handed_on = zeros(self.count + LANES, order, LANES)
-        self.tap_delays = TapDelays(delays, channels, stride)
+        self.tap_delays = TapDelays(delays, channels, self.lanes, stride)
 
 
 def new_taps(count: int) -> NDArray[np.float32]:
@@ -267,37 +250,16 @@ def _take_lanes(x: Phases, source: Phases, lane: int) -> Phases:
 
 
 @helper
-def delay_taps(chain: AllpassChain, channel: int, taps: Floats3, clock: int, summing: bool) -> None:
-    """Delay each of the skewed taps in place: from the phases of the stride if `summing`, or else to them."""
-    delays, lines, stride, lanes = chain.tap_delays.delays, chain.tap_delays.lines, chain.stride, chain.lanes
-    cells, mask, shift = flat_floats(taps), lines.shape[2] - 1, stride >> 1
-    pace = PHASES >> shift  # from lane to lane, in a line
-    for tap in range(delays.size):
-        line, delay = lines[channel, tap], delays[tap]
-        source, target = (0, delay & (stride - 1)) if summing else (-delay & (stride - 1), 0)
-        for skipped in range(0, PHASES, stride):
-            at, time = tap * BLOCK + (source + skipped) * LANES, ((clock + skipped) >> shift) & mask  # cannot wrap
-            for lane in range(lanes):
-                line[np.uint64(time + lane * pace)] = cells[np.uint64(at + lane * (BLOCK + 1))]
-            for lane in range(lanes if summing and target else 0):
-                cells[np.uint64(at + lane * (BLOCK + 1))] = 0.0
-        for skipped in range(0, PHASES, stride):
-            at, time = tap * BLOCK + (target + skipped) * LANES, (clock + target + skipped - delay) >> shift
-            for lane in range(lanes):
-                cells[np.uint64(at + lane * (BLOCK + 1))] = line[np.uint64((time + lane * pace) & mask)]
-
-
-@helper
 def fill_taps(chain: AllpassChain, channel: int, tile: Floats1, taps: Floats3, clock: int, complete: bool) -> None:
     """taps[n] = tile · A^n, each then delayed. `clock` is the time of the tile's first frame."""
     _sweep(chain, channel, taps, tile, False, complete)
-    delay_taps(chain, channel, taps, clock, False)
+    delay_taps(chain.tap_delays, channel, taps, clock, False)
 
 
 @helper
 def sum_taps(chain: AllpassChain, channel: int, taps: Floats3, tile: Floats1, clock: int, complete: bool) -> None:
     """tile = sum of delayed taps[n] · A^(count-1-n), by Horner's rule. Lanes with no tap must be zero."""
-    delay_taps(chain, channel, taps, clock, True)
+    delay_taps(chain.tap_delays, channel, taps, clock, True)
     _sweep(chain, channel, taps, tile, True, complete)
 
 

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._jit import BLOCK, PHASES, Floats1, Floats3, Struct, kernel, zeros
-from .allpass_chain import AllpassChain, delay_taps
+from .allpass_chain import AllpassChain
 from .compensator import SparseCascade, Terms, run_cascade
+from .tap_delays import delay_taps
 
 
 class Branches(Struct):
@@ -32,7 +33,7 @@ def run_branches(branches: Branches, channel: int, taps: Floats3, tile: Floats1,
     """tile = the sum of the skewed taps, each delayed and compensated."""
     delays, branch = branches.delays, branches.branch
     frames, carried = PHASES * delays.lanes, np.float32(branches.is_chained)
-    delay_taps(delays, channel, taps, clock, True)
+    delay_taps(delays.tap_delays, channel, taps, clock, True)
     for i in range(BLOCK):
         tile[i] = 0.0
     for tap in range(delays.count - 1, -1, -1):
