@@ -73,9 +73,12 @@ def test(arguments: list[str]) -> NoReturn:
         become("pytest", *arguments)
     need("ruff", "check", ".")
     need("ruff", "format", "--check", ".")
-    need("mypy")
     if arguments:
+        need("mypy")
         become("pytest", "--quiet", "-m", "not alone", *IN_PARALLEL, *QUICK_TESTS)
+    # Each keeps one core busy. If this install fails, the last step tries again, and says why.
+    with subprocess.Popen([PYTHON, "-m", "tests.systems", "newest", "--only", "install"], stdout=subprocess.DEVNULL):
+        need("mypy")
     need("pytest", "-m", "not alone", *IN_PARALLEL)
     need("pytest", "-m", "alone")
     become("tests.systems", "newest", "--only", "tests", "--may-skip", "--", "tests/files", "tests/engine")

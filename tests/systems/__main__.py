@@ -12,7 +12,7 @@ from pathlib import Path
 from tests.support.folders import kernel_cache
 from tests.systems.environments import PYTHONS, Unavailable, build_wheel, home, systems
 
-STEPS = ("music", "jack", "tests")
+STEPS = ("install", "music", "jack", "tests")
 _VERSIONS = """
 import platform, sys, warpbank
 from importlib.metadata import version
