@@ -16,7 +16,7 @@ from scipy import signal
 import warpbank
 from tests.benchmarks.peers import BELLS, FRAMES, peers
 from tests.support.signals import EQ, LINEAR, MINIMUM, ORDER_2, RATE, WARPED, error_db, noise, preset
-from warpbank.live._playback.live_block import run_live
+from warpbank.live._playback.live_block import NEVER, run_live
 from warpbank.live._playback.live_engine import LiveEngine
 
 BLOCK, ROUNDS = 4096, 21
@@ -48,7 +48,7 @@ def offline(settings, channels=1):
 def live(settings, block, x):
     """The device's callback, called from compiled code as PortAudio calls it."""
     engine, y = LiveEngine(warpbank.load_preset(settings), RATE, 1, input_channels=1), np.zeros_like(x)
-    sound = noise(RATE)
+    engine.live.sleep_after, sound = NEVER, noise(RATE)  # asleep, it would show nothing of denormals
     run_live(engine.live, sound.ctypes.data, y.ctypes.data, RATE, 0)
     return lambda: _serve(engine.live, x.ctypes.data, y.ctypes.data, block)
 

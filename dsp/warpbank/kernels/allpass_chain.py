@@ -279,20 +279,30 @@ def weighted_sum(chain: AllpassChain, taps: Floats3, weights: Floats1) -> Phases
 
 
 @inline
-def fill_taps_ahead(chain: AllpassChain, channel: int, tile: Floats1, taps: Floats3, complete: bool) -> None:
-    """`fill_taps` for a chain of one pole, with `_first_order_ahead`."""
+def fill_and_weigh(
+    chain: AllpassChain,
+    channel: int,
+    tile: Floats1,
+    taps: Floats3,
+    weights: tuple[Floats1, Floats1],
+    both: bool,
+    complete: bool,
+) -> tuple[Phases, Phases]:
+    """`fill_taps` and a `weighted_sum` or two in one pass, for first-order chains. Keeps only the taps' last phase."""
     memory = view(chain.memory, channel, (steps_of(chain),))
     taps, handed_on = rows_of(taps, PHASES), rows_of(chain.handed_on, 1)
-    pole, w = splat(chain.real_poles[0]), splat(0.0)
-    x, starts = (w, w, w, w), load_phases(tile, 0)
+    count, pole, w = chain.count, splat(chain.real_poles[0]), splat(0.0)
+    x = first = second = (w, w, w, w)
+    starts = load_phases(tile, 0)
     for step in range(steps_of(chain)):
         x, w = _first_order_ahead(x, shift_in(w, memory[step]), pole)
         store(handed_on, step + 1, w)
         if step < LANES:
             x = _take_lanes(x, starts, step)
-        store(taps, (step, 0), x[0])
-        store(taps, (step, 1), x[1])
-        store(taps, (step, 2), x[2])
-        store(taps, (step, 3), x[3])
+        store(taps, (step, PHASES - 1), x[3])
+        first = _add_weighted(first, weights_at(weights[0], count, step), x)
+        if both:
+            second = _add_weighted(second, weights_at(weights[1], count, step), x)
     if complete:
         _keep_memory(chain, channel)
+    return first, second

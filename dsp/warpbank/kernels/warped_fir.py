@@ -32,7 +32,7 @@ from .._jit import (
     store_phases,
     zeros,
 )
-from .allpass_chain import fill_taps, fill_taps_ahead, weighted_sum
+from .allpass_chain import fill_and_weigh, fill_taps, weighted_sum
 from .band_data import LEAST_GAIN_DB, MOST_GAIN_DB, BandData, BankKernels
 from .front_end import FrontEnd, fill_tile, finish_tile, is_complete, listen, transform_taps
 
@@ -111,15 +111,16 @@ def _design_taps(bank: WarpedFir, data: BandData, channel: int) -> None:
 
 @helper
 def _filter(bank: WarpedFir, channel: int, moving: bool, complete: bool) -> None:
-    front = bank.front
+    front, weights = bank.front, (bank.current[channel], bank.previous[channel])
     chain, tile, taps = front.chain, front.inputs[channel], front.taps
     if chain.memory.shape[2] == 1:
-        fill_taps_ahead(chain, channel, tile, taps, complete)
+        y, old = fill_and_weigh(chain, channel, tile, taps, weights, moving, complete)
     else:
         fill_taps(chain, channel, tile, taps, front.clock, complete)
-    y = weighted_sum(chain, taps, bank.current[channel])
+        y = weighted_sum(chain, taps, weights[0])
+        old = weighted_sum(chain, taps, weights[1]) if moving else y
     if moving:  # fading between two outputs is the same as interpolating every weight
-        old, slope = weighted_sum(chain, taps, bank.previous[channel]), 1.0 / front.step
+        slope = 1.0 / front.step
         ramp = (PHASES * lane_numbers() + ((front.clock & (front.step - 1)) + 1)) * slope
         y = (
             old[0] + ramp * (y[0] - old[0]),
@@ -132,7 +133,7 @@ def _filter(bank: WarpedFir, channel: int, moving: bool, complete: bool) -> None
 
 @kernel
 def _analyse(bank: WarpedFir, block: Floats2, start: int, stop: int) -> None:
-    """The chain runs later, so that each channel's taps are weighed while they are in the cache."""
+    """The chain runs later, in one pass with its weights."""
     fill_tile(bank.front, block, start, stop)
 
 
