@@ -46,7 +46,7 @@ def run_rnnoise(x):
 
 
 def run_deepfilternet(x):
-    return np.asarray(DeepFilterNetRealtime(compensate_delay=False).process_chunk(x.astype(np.float32)))
+    return np.asarray(DeepFilterNetRealtime(log_level="error", compensate_delay=False).process_chunk(x.astype(np.float32)))
 
 
 def peer(run):
@@ -59,9 +59,9 @@ def peer(run):
     return method
 
 
-def preset_at(name, rate, gain=1.0):
+def preset_at(preset, rate, gain=1.0):
     def method(x):
-        y = warpbank.render(gain * soxr.resample(x, RATE, rate), rate, warpbank.load_preset(name))
+        y = warpbank.render(gain * soxr.resample(x, RATE, rate), rate, preset)
         return np.resize(soxr.resample(y, rate, RATE), x.size) / gain
 
     return method
@@ -126,6 +126,8 @@ def conditions(_):
     for rate in (8000, RATE, 22_050, 44_100, FULL_RATE, 96_000):
         latency = warpbank.Processor(warpbank.load_preset(NEURAL), rate, 1).latency
         row(f"at {rate} Hz, {1000 * latency / rate:.1f} ms late", scores(preset_at(NEURAL, rate), pairs))
+    quicker = warpbank.load_preset(NEURAL).replace({"bank.max_latency_ms": 10})
+    row("at 48000 Hz, with max_latency_ms = 10", scores(preset_at(quicker, FULL_RATE), pairs))
     for level_db in (-50, -10):
         gain = 10 ** ((level_db - rms_db(np.concatenate([clean for clean, _ in pairs]))) / 20)
         row(f"speech at {level_db} dBFS", scores(preset_at(NEURAL, RATE, gain), pairs))
@@ -165,7 +167,7 @@ def speed(_):
     processors = {name: warpbank.Processor(warpbank.load_preset(name), FULL_RATE, 1) for name in ("denoise", NEURAL)}
     runs = {"RNNoise": run_rnnoise, **{name: processor.process for name, processor in processors.items()}}
     if DeepFilterNetRealtime:
-        runs["DeepFilterNet3"] = DeepFilterNetRealtime().process_chunk
+        runs["DeepFilterNet3"] = DeepFilterNetRealtime(log_level="error").process_chunk
     seconds = dict(zip(runs, np.min([[timed(run, x) for run in runs.values()] for _ in range(3)], axis=0), strict=True))
     print("\nProcessor time, mono at 48 kHz         ms a second  against RNNoise")
     for name, taken in seconds.items():
