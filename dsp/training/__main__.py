@@ -23,7 +23,7 @@ def _arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--folder", type=Path, default=corpus.FOLDER, help="for the recordings, and the checkpoint that a run resumes")
     add("--seed", type=int, default=1)
-    add("--steps", type=int, default=6600, help="the learning rate falls to zero at this step")
+    add("--steps", type=int, default=6120, help="the learning rate falls to zero at this step")
     add("--output", type=Path, default=neural_denoise.WEIGHTS, help="the weights (default: the plugin's own)")
     arguments = parser.parse_args()
     if arguments.seed < 0 or arguments.steps < 1:
