@@ -52,7 +52,7 @@ DEMOS = {
         "A voice without its keyboard",
         "voice and typing",
         "denoise-neural",
-        "The keys fall silent between the phrases, and fade under them. A trained network tells them from the voice.",
+        "The keys fade away between the phrases, and the voice keeps its level. A trained network tells them apart.",
     ),
     "sweep": Demo(
         "Fine bands in the bass",

@@ -46,7 +46,8 @@ def run_rnnoise(x):
 
 
 def run_deepfilternet(x):
-    return np.asarray(DeepFilterNetRealtime(log_level="error", compensate_delay=False).process_chunk(x.astype(np.float32)))
+    network = DeepFilterNetRealtime(log_level="error", compensate_delay=False)
+    return np.asarray(network.process_chunk(x.astype(np.float32)))
 
 
 def peer(run):

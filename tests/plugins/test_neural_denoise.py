@@ -53,7 +53,7 @@ def test_the_preset_has_the_bands_that_the_network_was_trained_on():
 def test_typing_goes_and_the_voice_stays_within_20_ms(rate):
     clean, x = scene(rate)
     y = denoised(x, rate)
-    assert change_db(y, x, PAUSE, rate) < (-15 if rate > 8000 else -4)  # a key is known mostly by its treble
+    assert change_db(y, x, PAUSE, rate) < -20
     assert change_db(y, clean, PHRASE, rate) == pytest.approx(0, abs=1.5)
     assert warpbank.Processor(PRESET, rate, 1).latency <= 0.02 * rate
 
@@ -68,7 +68,7 @@ def test_it_works_on_banks_that_it_was_not_trained_on(bank):
 
 def test_a_clean_voice_passes():
     clean, _ = scene()
-    assert error_db(denoised(clean), clean) < -15
+    assert error_db(denoised(clean), clean) < -20
 
 
 @pytest.mark.parametrize("reduction_db", [0, 6, 15])
@@ -119,7 +119,7 @@ def test_it_recovers_from_a_long_spell_of_quiet_or_loud_noise(gain):
     rate = 16_000
     clean, x = scene(rate)
     y = denoised(np.concatenate([x, gain * noise(30 * rate), x]), rate)[-x.size :]
-    assert change_db(y, x, PAUSE, rate) < -15
+    assert change_db(y, x, PAUSE, rate) < -20
     assert change_db(y, clean, PHRASE, rate) == pytest.approx(0, abs=1.5)
 
 
