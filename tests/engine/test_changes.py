@@ -29,7 +29,7 @@ DRAGS = {
     "warp": ("bank.warp", np.linspace(0.8, -0.6, 45)),
     "wild warp": ("bank.warp", np.random.default_rng(0).uniform(-0.95, 0.95, 45)),
     "depth": ("bank.depth", np.linspace(12, 0, 45)),
-    "size": ("bank.size", [8, 512, 64, 256] * 6 + [64]),  # the test that makes all drags in turn goes on from the last
+    "size": ("bank.size", [8, 512, 256, 64] * 6),  # one test goes on from the fourth, to a shallow cascade
     "compensation": ("bank.compensation", ["cascade", "none", "allpass", "matched"] * 6),
     "kind": ("bank", [LINEAR, ORDER_2, MINIMUM, WARPED] * 6),
     "gain": ("plugins.1.gain_db", [-40, 0] * 12),
