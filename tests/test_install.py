@@ -67,5 +67,5 @@ def test_the_demo_runs_from_an_install(way, repository, wheel, tmp_path, no_devi
     assert [Path(line).stat().st_size > 10_000 for line in out.splitlines()] == [True] * 3
     if way == "wheel":
         assert "compiling" in err
-        banks = {file.name.partition("-")[0] for file in tmp_path.glob("warpbank/kernels-*/run_*")} - {"run_route"}
-        assert banks == {"run_warped"}, "a first run compiles only what it uses"
+        banks = list(tmp_path.glob("warpbank/kernels-*/_analyse-*"))  # each family of banks has one
+        assert len(banks) == 1, "a first run compiles only what it uses"
