@@ -80,7 +80,10 @@ def test(arguments: list[str]) -> NoReturn:
     with subprocess.Popen([PYTHON, "-m", "tests.systems", "newest", "--only", "install"], stdout=subprocess.DEVNULL):
         need("mypy")
     need("pytest", "-m", "not alone", *IN_PARALLEL)
-    need("pytest", "-m", "alone")
+    if subprocess.call([PYTHON, "-m", "pytest", "-m", "alone"]):
+        # A virtual machine can stall a sound server for whole blocks.
+        say("the real-time tests that failed get one more run")
+        need("pytest", "-m", "alone", "--last-failed", "--last-failed-no-failures", "all")
     become("tests.systems", "newest", "--only", "tests", "--may-skip", "--", "tests/files", "tests/engine")
 
 

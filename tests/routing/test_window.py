@@ -58,6 +58,7 @@ def test_both_chains_are_switched_shown_and_come_back_at_the_next_start(pipewire
         pipewire.unplug("Headphones")
         wait_until(lambda: "Unnamed → Speakers" in panel.chain.text() and not microphone.monitor.isChecked())
         assert not speakers().any()
+    settle(window)
     assert not window.snapshot.document.undos  # or Undo would bring the headphones' gain to the loudspeakers
     window.close()
     assert (pipewire.default(), {"warpbank", "warpbank-mic"} & pipewire.devices()) == ("Speakers", set())
