@@ -2,7 +2,8 @@
 
 import platform
 
-from tests.benchmarks.speed import ROUNDS, nanoseconds, offline, peak_filters
+from tests.benchmarks.peers import peak_filters
+from tests.benchmarks.speed import ROUNDS, nanoseconds, offline
 from tests.support.signals import EQ, RATE, preset
 
 CHANNELS = 2

@@ -27,7 +27,7 @@ _FILTERS = {
 _LSP = next(Path("/usr/lib/ladspa").glob("lsp-plugins-ladspa*.so"), None)
 
 
-def _peak_filters():
+def peak_filters():
     centers, x = np.geomspace(40, 18_000, 33), noise(FRAMES)
     board = pedalboard.Pedalboard([pedalboard.PeakFilter(hz, (-1) ** i * 3.0, 2.0) for i, hz in enumerate(centers)])
     return lambda: board(x, RATE, reset=False)
@@ -102,7 +102,7 @@ def _lsp_compressor():
 
 
 def peers():
-    found = {"33 PeakFilters": _peak_filters(), **{name: _ffmpeg(name) for name in _FILTERS}}
+    found = {"33 PeakFilters": peak_filters(), **{name: _ffmpeg(name) for name in _FILTERS}}
     if not _LSP:
         print("LSP's plugins are left out; install lsp-plugins-ladspa")
         return found
