@@ -7,7 +7,7 @@ from .elementary import cos_sin, db_to_gain, db_to_power, larger, magnitude, pow
 from .foreign import call_c
 from .internals import blocking_call, call, entry_point
 from .mailbox import Mailbox, Message, take
-from .memory import atomic_exchange, atomic_load, copy, flat_floats, floats_at, view
+from .memory import atomic_exchange, atomic_load, copy, flat_floats, floats_at, load_one, view
 from .stopwatch import Stopwatch, now_ns
 from .structs import (
     Bytes1,
@@ -117,6 +117,7 @@ __all__ = [
     "load",
     "load_doubles",
     "load_eight",
+    "load_one",
     "load_pair",
     "load_part",
     "load_phases",

@@ -116,6 +116,17 @@ def floats_at(_: Any, address: Any, shape: Any) -> Any:
 
 
 @intrinsic
+def load_one(_: Any, array: Any, index: Any) -> Any:
+    """An item, in a loop that is to stay scalar: for strided copies, LLVM picks AVX-512's far slower gathers."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        item = pointer_to(context, builder, signature.args, args, WORD(1))
+        return builder.load_atomic(item, "unordered", array.dtype.bitwidth // 8)
+
+    return array.dtype(array, index), build
+
+
+@intrinsic
 def _atomic_load(_: Any, words: Any, index: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load_atomic(pointer_to(context, builder, signature.args, args, WORD(1)), "acquire", 8)

@@ -3,16 +3,17 @@
 from .allpass_chain import AllpassChain
 from .band_data import LEAST_GAIN_DB, MOST_GAIN_DB, BandData, BankKernels
 from .branches import Branches
-from .compensator import LongFir, SparseCascade
 from .convolution import Partitions, end_block, partitioned, sum_head
 from .front_end import FrontEnd
 from .lines import Line
+from .long_fir import LongFir
 from .loudness import Matcher, k_weighting, match_loudness
 from .multirate import MULTIRATE_KERNELS, Band, MultirateBank
 from .ring import Delay, Ring, delay_block, read_block, write_block
 from .ring_out import RingOut, add_ringing, remember
 from .safety_limiter import SafetyLimiter, run_safety_limiter
 from .smoother import Smoother, aim, jump, restart, slope, step
+from .sparse_cascade import SparseCascade
 from .state_variable import COEFFICIENTS, INTEGRATORS, SCRATCH, in_lanes, run_filters, set_coefficients
 from .step_graph import StepGraph
 from .warped import WARPED_KERNELS, Warped

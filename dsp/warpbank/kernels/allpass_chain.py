@@ -35,6 +35,7 @@ from .._jit import (
     helper,
     inline,
     load,
+    load_one,
     load_phases,
     multiply_add,
     rows_of,
@@ -236,7 +237,7 @@ def _keep_memory(chain: AllpassChain, channel: int) -> None:
     memory = view(chain.memory, channel, (chain.count * order,))
     handed_on = view(chain.handed_on, lanes, (memory.size, LANES))
     for cell in range(memory.size):
-        memory[cell] = handed_on[cell, np.uint64(lanes - 1)]
+        memory[cell] = load_one(handed_on, (cell, lanes - 1))
 
 
 @inline

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._jit import BLOCK, PHASES, Floats1, Floats3, Struct, kernel, zeros
 from .allpass_chain import AllpassChain
-from .compensator import SparseCascade, Terms, run_cascade
+from .sparse_cascade import SparseCascade, Terms, run_cascade
 from .tap_delays import delay_taps
 
 

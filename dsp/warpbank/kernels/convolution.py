@@ -5,44 +5,19 @@
 The partitions grow along the response (Gardner, "Efficient convolution without input-output delay", 1995).
 The first BLOCK taps are summed directly. A level with partitions of N taps starts at tap 2N - BLOCK, which leaves
 it the N / BLOCK blocks that follow each N frames of input in which to transform, multiply and transform back.
-
-The transform evaluates a polynomial at the N roots of z^N = i. The product of two real polynomials of N terms then
-comes back whole: its first N terms as the real part, and the rest as the imaginary part. Each radix-4 pass splits
-every z^(4L) = w⁴ into the four z^L = w·i^p, and has the constant geometry of Pease's FFT, so that it can stop anywhere:
-
-    y[4j + p] = Σ over q of x[j + q·N/4] · (w[j] · i^p)^q
-
-The spectra stay in the order in which the passes leave them. A unit is BLOCK real parts, then BLOCK imaginary parts.
 """
 
-import functools
 import itertools
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import (
-    BLOCK,
-    LANES,
-    Vector,
-    copy,
-    helper,
-    inline,
-    load,
-    load_phases,
-    multiply_add,
-    splat,
-    store,
-    store_phases,
-)
+from .._jit import BLOCK, LANES, copy, helper, load, multiply_add, splat, store
+from .right_angle_fft import PAIR, UNIT, Floats, Span, forward_pass, inverse_pass, place_of, spectra_of, twiddles_for
 
-Floats = NDArray[np.float32]
 Ints = NDArray[np.int64]
-Span = tuple[int, int]  # the first unit to work on, and the one after the last
 
-_UNIT = 2 * BLOCK
-_PAIR = 2 * LANES  # a vector of real parts, then one of imaginary parts
 _SIZES = (256, 1024, 4096, 16_384, 65_536)  # of the partitions that may follow those of BLOCK taps
 _PASS_COST = 3  # of one pass of a transform, against multiplying by one partition
 _UNITS, _PASSES, _PARTS, _SPECTRA_AT, _HISTORY_AT, _WORK_AT = range(6)  # the columns of `levels`
@@ -71,28 +46,6 @@ def _level_sizes(taps: int) -> list[tuple[int, int]]:
     return best if taps > BLOCK else []
 
 
-@functools.cache
-def _turns(passes: int) -> NDArray[np.float64]:
-    """The angle, in turns, of the root that each of the 4^passes polynomials is reduced by."""
-    return (_turns(passes - 1)[:, None] / 4 + np.arange(4) / 4).ravel() if passes else np.array([0.25])
-
-
-def _twiddles(passes: int) -> Floats:
-    """Pass s has max(4^s / LANES, 1) rows, which repeat along it."""
-    turns = np.concatenate([np.resize(_turns(s) / 4, max(4**s, LANES)) for s in range(passes)]).reshape(-1, 1, LANES)
-    powers = np.exp(2j * np.pi * turns * np.array([[1], [2], [3]]))
-    return np.stack([powers.real, powers.imag], axis=2).astype(np.float32).reshape(-1, 6, LANES)
-
-
-def _spectra(taps: NDArray[np.float64], size: int, parts: int) -> Floats:
-    """With the 1 / size that the inverse transform leaves out."""
-    pieces = np.pad(taps, (0, size * parts - len(taps))).reshape(parts, size)
-    values = np.fft.ifft(pieces * np.exp(0.5j * np.pi * np.arange(size) / size))
-    order = np.rint(_turns(size.bit_length() // 2) * size - 0.25).astype(int)
-    vectors = values[:, order].reshape(parts, -1, LANES).swapaxes(0, 1)
-    return np.stack([vectors.real, vectors.imag], axis=2).astype(np.float32).ravel()
-
-
 def partitioned(responses: NDArray[np.float64]) -> Partitions:
     """From [response, tap]."""
     sizes = _level_sizes(responses.shape[1])
@@ -100,75 +53,14 @@ def partitioned(responses: NDArray[np.float64]) -> Partitions:
     for size, parts in sizes:
         at, first = sum(map(len, spectra)), 2 * size - BLOCK
         levels.append([size // BLOCK, size.bit_length() // 2, parts, at, memory, memory + 2 * size * parts])
-        spectra += [_spectra(taps[first : first + size * parts], size, parts) for taps in responses]
+        spectra += [spectra_of(taps[first : first + size * parts], size, parts) for taps in responses]
         memory += 2 * size * (parts + 2)
     largest = max([BLOCK, *(size for size, _ in sizes)])
     head = np.pad(responses[:, :BLOCK], [(0, 0), (0, max(BLOCK - responses.shape[1], 0))]).astype(np.float32)
     table = np.array(levels, np.int64).reshape(-1, 6)
-    return Partitions(head, np.concatenate(spectra), _twiddles(largest.bit_length() // 2), table, memory, 4 * largest)
-
-
-@inline
-def _place(point: int) -> int:
-    """Of a point's real part, among the units."""
-    return (point & -BLOCK) + point
-
-
-@inline
-def _first_row(step: int) -> int:
-    """Of that pass's twiddles."""
-    return step if step < 2 else 2 + ((1 << 2 * (step - 2)) - 1) // 3
-
-
-@inline
-def _twiddled(memory: Floats, at: int, twiddles: Floats, row: int, power: int) -> tuple[Vector, Vector]:
-    re, im = load(memory, at), load(memory, at + BLOCK)
-    w_re, w_im = load(twiddles, (row, 2 * power - 2)), load(twiddles, (row, 2 * power - 1))
-    return multiply_add(re, w_re, 0 - im * w_im), multiply_add(re, w_im, im * w_re)
-
-
-@inline
-def _store_untwiddled(memory: Floats, at: int, twiddles: Floats, row: int, power: int, re: Vector, im: Vector) -> None:
-    w_re, w_im = load(twiddles, (row, 2 * power - 2)), load(twiddles, (row, 2 * power - 1))
-    store(memory, at, multiply_add(re, w_re, im * w_im))
-    store(memory, at + BLOCK, multiply_add(im, w_re, 0 - re * w_im))
-
-
-@helper
-def _forward(memory: Floats, source: int, target: int, units: int, twiddles: Floats, step: int, span: Span) -> None:
-    quarter, first, mask = units * LANES, _first_row(step), max((1 << 2 * step) // LANES, 1) - 1
-    for unit in range(*span):
-        row, point = first + (unit & mask), unit * LANES
-        at = source + _place(point)
-        a_re, a_im = load(memory, at), load(memory, at + BLOCK)
-        b_re, b_im = _twiddled(memory, source + _place(point + quarter), twiddles, row, 1)
-        c_re, c_im = _twiddled(memory, source + _place(point + 2 * quarter), twiddles, row, 2)
-        d_re, d_im = _twiddled(memory, source + _place(point + 3 * quarter), twiddles, row, 3)
-        even, odd, less, turned = a_re + c_re, b_re + d_re, a_re - c_re, d_im - b_im
-        store_phases(memory, target + unit * _UNIT, (even + odd, less + turned, even - odd, less - turned))
-        even, odd, less, turned = a_im + c_im, b_im + d_im, a_im - c_im, b_re - d_re
-        store_phases(memory, target + unit * _UNIT + BLOCK, (even + odd, less + turned, even - odd, less - turned))
-
-
-@helper
-def _inverse(memory: Floats, source: int, target: int, units: int, twiddles: Floats, step: int, span: Span) -> None:
-    """Undoes `_forward`, but for a factor of 4."""
-    quarter, first, mask = units * LANES, _first_row(step), max((1 << 2 * step) // LANES, 1) - 1
-    for unit in range(*span):
-        row, point = first + (unit & mask), unit * LANES
-        a_re, b_re, c_re, d_re = load_phases(memory, source + unit * _UNIT)
-        a_im, b_im, c_im, d_im = load_phases(memory, source + unit * _UNIT + BLOCK)
-        even_re, odd_re, less_re, turned_re = a_re + c_re, b_re + d_re, a_re - c_re, b_im - d_im
-        even_im, odd_im, less_im, turned_im = a_im + c_im, b_im + d_im, a_im - c_im, d_re - b_re
-        at = target + _place(point)
-        store(memory, at, even_re + odd_re)
-        store(memory, at + BLOCK, even_im + odd_im)
-        at = target + _place(point + quarter)
-        _store_untwiddled(memory, at, twiddles, row, 1, less_re + turned_re, less_im + turned_im)
-        at = target + _place(point + 2 * quarter)
-        _store_untwiddled(memory, at, twiddles, row, 2, even_re - odd_re, even_im - odd_im)
-        at = target + _place(point + 3 * quarter)
-        _store_untwiddled(memory, at, twiddles, row, 3, less_re - turned_re, less_im - turned_im)
+    return Partitions(
+        head, np.concatenate(spectra), twiddles_for(largest.bit_length() // 2), table, memory, 4 * largest
+    )
 
 
 @helper
@@ -178,23 +70,23 @@ def _multiply(
     """File the new spectra, and sum each of the past's times its partition's."""
     parts, vectors = level[_PARTS], level[_UNITS] * (BLOCK // LANES)
     for vector in range(span[0] * (BLOCK // LANES), span[1] * (BLOCK // LANES)):
-        place, history = _place(vector * LANES), level[_HISTORY_AT] + vector * parts * _PAIR
+        place, history = place_of(vector * LANES), level[_HISTORY_AT] + vector * parts * PAIR
         for channel in range(len(routes)):
-            at = history + newest * _PAIR
+            at = history + newest * PAIR
             store(memory, (channel, at), load(memory, (channel, source + place)))
             store(memory, (channel, at + LANES), load(memory, (channel, source + place + BLOCK)))
         for channel in range(len(routes)):
             re_re = im_im = re_im = im_re = splat(0)
             for route in range(routes.shape[1]):
                 heard, slot = routes[channel, route, _INPUT], newest
-                at = level[_SPECTRA_AT] + (routes[channel, route, _RESPONSE] * vectors + vector) * parts * _PAIR
+                at = level[_SPECTRA_AT] + (routes[channel, route, _RESPONSE] * vectors + vector) * parts * PAIR
                 for _ in range(parts):
-                    past = history + slot * _PAIR
+                    past = history + slot * PAIR
                     x_re, x_im = load(memory, (heard, past)), load(memory, (heard, past + LANES))
                     h_re, h_im = load(spectra, at), load(spectra, at + LANES)
                     re_re, im_im = multiply_add(x_re, h_re, re_re), multiply_add(x_im, h_im, im_im)
                     re_im, im_re = multiply_add(x_re, h_im, re_im), multiply_add(x_im, h_re, im_re)
-                    at, slot = at + _PAIR, slot + 1 if slot + 1 < parts else 0
+                    at, slot = at + PAIR, slot + 1 if slot + 1 < parts else 0
             store(memory, (channel, target + place), re_re - im_im)
             store(memory, (channel, target + place + BLOCK), re_im + im_re)
 
@@ -202,9 +94,9 @@ def _multiply(
 @helper
 def _fetch(memory: Floats, target: int, heard: Floats, start: int, span: Span) -> None:
     for unit in range(*span):
-        copy(memory, target + unit * _UNIT, heard, (start + unit * BLOCK) & (len(heard) - 1), BLOCK)
+        copy(memory, target + unit * UNIT, heard, (start + unit * BLOCK) & (len(heard) - 1), BLOCK)
         for lane in range(0, BLOCK, LANES):
-            store(memory, target + unit * _UNIT + BLOCK + lane, splat(0))
+            store(memory, target + unit * UNIT + BLOCK + lane, splat(0))
 
 
 @helper
@@ -213,7 +105,7 @@ def _overlap(memory: Floats, source: int, units: int, due: Floats, start: int, s
         for half in range(2):
             at = (start + (unit + half * units) * BLOCK) & (len(due) - 1)
             for lane in range(0, BLOCK, LANES):
-                store(due, at + lane, load(due, at + lane) + load(memory, source + unit * _UNIT + half * BLOCK + lane))
+                store(due, at + lane, load(due, at + lane) + load(memory, source + unit * UNIT + half * BLOCK + lane))
 
 
 @helper
@@ -238,11 +130,11 @@ def _advance(
                 if job == 0:
                     _fetch(memory[channel], target, heard[channel], start, span)
                 elif job <= passes:
-                    _forward(memory[channel], source, target, units, twiddles, job - 1, span)
+                    forward_pass(memory[channel], source, target, units, twiddles, job - 1, span)
                 elif job == 2 * passes + 2:
                     _overlap(memory[channel], source, units, due[channel], start + 2 * size - BLOCK, span)
                 elif job > passes + 1:
-                    _inverse(memory[channel], source, target, units, twiddles, 2 * passes + 1 - job, span)
+                    inverse_pass(memory[channel], source, target, units, twiddles, 2 * passes + 1 - job, span)
         done -= units * cost
 
 

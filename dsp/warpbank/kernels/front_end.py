@@ -28,8 +28,9 @@ from .._jit import (
 )
 from .allpass_chain import AllpassChain, new_taps, skewed, steps_of, weights_at
 from .band_data import BandData
-from .compensator import LongFir, SparseCascade, run_cascade, run_long_fir
 from .fft import Fft, add_input, forward, get, set_inputs
+from .long_fir import LongFir, run_long_fir
+from .sparse_cascade import SparseCascade, run_cascade
 
 
 class FrontEnd(Struct):
@@ -117,6 +118,6 @@ def listen(front: FrontEnd, data: BandData, channel: int, spectrum: Floats3, lan
 @helper
 def finish_tile(front: FrontEnd, channel: int, tile: Floats1, block: Floats2, start: int) -> None:
     """Compensate the tile, and write its new frames to the block from column `start`."""
-    run_long_fir(front.long_fir, channel, tile, front.clock, front.tile)
+    run_long_fir(front.long_fir, channel, tile, front.clock, front.tile, is_complete(front))
     run_cascade(front.cascade, channel, tile, front.tile, is_complete(front))
     copy(block, (channel, start), tile, front.first, front.end - front.first)

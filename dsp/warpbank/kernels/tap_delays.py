@@ -9,7 +9,7 @@ so where only every stride-th frame is wanted, or given, the lines hold only tho
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import BLOCK, LANES, PHASES, Floats3, Ints1, Struct, flat_floats, helper, zeros
+from .._jit import BLOCK, LANES, PHASES, Floats3, Ints1, Struct, flat_floats, helper, load_one, zeros
 
 
 class TapDelays(Struct):
@@ -36,10 +36,10 @@ def delay_taps(state: TapDelays, channel: int, taps: Floats3, clock: int, summin
         for skipped in range(0, PHASES, stride):
             at, time = tap * BLOCK + (source + skipped) * LANES, ((clock + skipped) >> shift) & mask  # cannot wrap
             for lane in range(lanes):
-                line[np.uint64(time + lane * pace)] = cells[np.uint64(at + lane * (BLOCK + 1))]
-            for lane in range(lanes if summing and target else 0):
-                cells[np.uint64(at + lane * (BLOCK + 1))] = 0.0
+                line[np.uint64(time + lane * pace)] = load_one(cells, at + lane * (BLOCK + 1))
+                if summing and target:
+                    cells[np.uint64(at + lane * (BLOCK + 1))] = 0.0
         for skipped in range(0, PHASES, stride):
             at, time = tap * BLOCK + (target + skipped) * LANES, (clock + target + skipped - delay) >> shift
             for lane in range(lanes):
-                cells[np.uint64(at + lane * (BLOCK + 1))] = line[np.uint64((time + lane * pace) & mask)]
+                cells[np.uint64(at + lane * (BLOCK + 1))] = load_one(line, (time + lane * pace) & mask)

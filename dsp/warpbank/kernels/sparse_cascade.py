@@ -1,16 +1,14 @@
-"""The filters that equalise a chain's phase: one long FIR, or a cascade of sparse stages.
+"""A compensator of a chain's phase, as a cascade of sparse stages.
 
     C(z) · A(z)^N ≈ z^-latency
 
-The long FIR is the chain's impulse response, reversed in time. The cascade repeats, for each section,
-the compensator of depth d of Parfieniuk and Petrovsky: for a pole a, it leaves z^-d - a^d.
-`design.compensators` makes both. They follow the tile rule of `allpass_chain`.
+It repeats, for each section, the compensator of depth d of Parfieniuk and Petrovsky: for a pole a, it leaves
+z^-d - a^d. `design.compensators` makes it. It follows the tile rule of `allpass_chain`.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._jit import (
     BLOCK,
@@ -37,18 +35,6 @@ Terms = Sequence[tuple[int, float]]
 _FORWARD, _FEEDBACK, _END, _HISTORY = range(4)
 
 
-class LongFir(Struct):
-    taps: Floats2  # [r, m]: the tap at delay + 16m + r, with m counted down
-    reach: int  # the delay of the last tap
-    history: Floats2  # [channel, time]: a ring written twice over, so that any span is contiguous
-
-    def __init__(self, taps: NDArray[np.float64], delay: int, channels: int) -> None:
-        padded = np.pad(taps, (0, whole_vectors(taps.size) - taps.size))
-        self.taps = aligned(padded[::-1].reshape(-1, LANES).T)
-        self.reach = delay + padded.size - 1
-        self.history = zeros(channels, 2 * (self.reach // BLOCK + 3) * BLOCK if taps.size else 0)
-
-
 class SparseCascade(Struct):
     """One section, repeated. Its stages give y = sum b·x[t - d] + sum a·y[t - d], feedback at d ≥ 16."""
 
@@ -71,34 +57,6 @@ class SparseCascade(Struct):
         self.delays = aligned([delay for delay, _ in terms], np.int64)
         self.coefficients = aligned([coefficient for _, coefficient in terms])
         self.lines = zeros(channels, (repeats + 1) * sum(stage[_HISTORY] + BLOCK for stage in stages))
-
-
-@helper
-def run_long_fir(fir: LongFir, channel: int, tile: Floats1, clock: int, frames: int) -> None:
-    """Filter the first `frames` values of `tile` in place."""
-    taps, history = fir.taps, fir.history[channel]
-    if taps.size == 0:
-        return
-    length = history.size // 2
-    now = clock % length
-    copy(history, now, tile, 0, frames)
-    copy(history, now + length, tile, 0, frames)
-    oldest = (now - fir.reach) % length
-    y0 = y1 = y2 = y3 = splat(0.0)
-    # Taps 16 apart meet the same input vectors, one output vector later: one load feeds four sums.
-    for r in range(LANES):
-        at = oldest + r
-        x0, x1, x2 = load(history, at), load(history, at + LANES), load(history, at + 2 * LANES)
-        row = taps[r]
-        for m in range(row.size):
-            x3 = load(history, at + LANES * (m + 3))
-            tap = splat(row[m])
-            y0, y1, y2, y3 = y0 + tap * x0, y1 + tap * x1, y2 + tap * x2, y3 + tap * x3
-            x0, x1, x2 = x1, x2, x3
-    store(tile, 0, y0)
-    store(tile, LANES, y1)
-    store(tile, 2 * LANES, y2)
-    store(tile, 3 * LANES, y3)
 
 
 @helper
