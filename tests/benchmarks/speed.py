@@ -1,6 +1,7 @@
 """Speed on one core, as ratios to pedalboard, FFmpeg and LSP in the same run: ./run bench speed [WORD...]
 
-With words, only the chains whose names hold one of them are timed.
+With words, only the chains whose names hold one of them are timed. To time the kernels' AVX2 form on a processor
+that has AVX-512, set NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx2. The peers still use all that it has.
 """
 
 import platform
@@ -16,6 +17,7 @@ from scipy import signal
 import warpbank
 from tests.benchmarks.peers import BELLS, FRAMES, peers
 from tests.support.signals import EQ, LINEAR, MINIMUM, ORDER_2, RATE, WARPED, error_db, noise, preset
+from warpbank._jit import LANES, PART_LANES
 from warpbank.live._playback.live_block import NEVER, run_live
 from warpbank.live._playback.live_engine import LiveEngine
 
@@ -107,7 +109,8 @@ def against_itself():
 
 
 if __name__ == "__main__":
-    print(f"{platform.machine()}, pedalboard {pedalboard.__version__}, FFmpeg {av.ffmpeg_version_info}")
+    print(f"Kernels for {platform.machine()} {'with' if PART_LANES == LANES else 'without'} AVX-512")
+    print(f"pedalboard {pedalboard.__version__}, FFmpeg {av.ffmpeg_version_info}")
     print(f"Mono noise, 48 kHz, size 64, Bark; processor time a frame, medians of {ROUNDS}\n")
     against_peers(sys.argv[1:])
     if not sys.argv[1:]:

@@ -130,13 +130,6 @@ def set_inputs(fft: Fft, pair: int, even: Vector, odd: Vector) -> None:
     put(fft.work, fft.scrambled[np.uint64(pair)], even, odd)
 
 
-@inline
-def add_input(fft: Fft, index: int, value: Vector) -> None:
-    """Add to one value of each frame, after `set_inputs`."""
-    work, at = flat_floats(fft.work), (2 * fft.scrambled[np.uint64(index >> 1)] + (index & 1)) * LANES
-    store(work, at, load(work, at) + value)
-
-
 @helper
 def forward(fft: Fft, spectrum: Floats3) -> None:
     """spectrum[0 .. size/2] = 2 · DFT of the frames given to `set_inputs`."""

@@ -28,7 +28,7 @@ from .._jit import (
 )
 from .allpass_chain import AllpassChain, new_taps, skewed, steps_of, weights_at
 from .band_data import BandData
-from .fft import Fft, add_input, forward, get, set_inputs
+from .fft import Fft, forward, get, set_inputs
 from .long_fir import LongFir, run_long_fir
 from .sparse_cascade import SparseCascade, run_cascade
 
@@ -94,11 +94,16 @@ def transform_taps(front: FrontEnd, phase: int, spectrum: Floats3) -> None:
     fft, taps, window = front.fft, rows_of(front.taps, PHASES), front.window
     count, steps, size = front.chain.count, steps_of(front.chain), fft.size
     for pair in range(size // 2):
-        even = weights_at(window, count, 2 * pair) * load(taps, (2 * pair, phase))
-        odd = weights_at(window, count, 2 * pair + 1) * load(taps, (2 * pair + 1, phase))
+        step = 2 * pair
+        even = weights_at(window, count, step) * load(taps, (step, phase))
+        odd = weights_at(window, count, step + 1) * load(taps, (step + 1, phase))
+        step += size
+        while step < steps:
+            even += weights_at(window, count, step) * load(taps, (step, phase))
+            if step + 1 < steps:
+                odd += weights_at(window, count, step + 1) * load(taps, (step + 1, phase))
+            step += size
         set_inputs(fft, pair, even, odd)
-    for step in range(size, steps):
-        add_input(fft, step & (size - 1), weights_at(window, count, step) * load(taps, (step, phase)))
     forward(fft, spectrum)
 
 

@@ -112,7 +112,7 @@ def _apply_gains(bank: Warped, data: BandData) -> None:
             spectrum = bank.spectra[_row(bank, channel, phase)]
             if data.listening and is_complete(front):
                 listen(front, data, channel, spectrum, load(bank.is_frame, (front.clock % bank.hop, phase)))
-            ramp = (PHASES * lane_numbers() + (front.clock % front.step + phase + 1)) * (1.0 / front.step)
+            ramp = (PHASES * lane_numbers() + ((front.clock & (front.step - 1)) + phase + 1)) * (1.0 / front.step)
             for band in range(len(spectrum)):
                 gain = previous[band] + ramp * (current[band] - previous[band])
                 real, imaginary = get(spectrum, band)
