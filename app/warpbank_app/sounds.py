@@ -1,5 +1,6 @@
 """Sounds for the demos, synthesised with fixed seeds."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -52,6 +53,7 @@ def groove() -> Doubles:
     t = _time(0.25)
     pluck = _edges(t, 0.002) * np.exp(-t / 0.16)
 
+    @functools.cache
     def note(semitones: int) -> Doubles:
         hz = 55 * 2 ** (semitones / 12)
         harmonics = np.arange(1, int(5000 / hz))[:, None]
