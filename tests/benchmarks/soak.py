@@ -10,6 +10,7 @@ import os
 import random
 import subprocess
 import sys
+import time
 
 import numpy as np
 import psutil
@@ -22,30 +23,33 @@ from tests.support.stage import staged
 from tests.support.system_sound import system
 from warpbank._presets import bundled_descriptions
 from warpbank.live._playback import empty_stream, find_device
+from warpbank_app.soak.run import _EMPTY_SHARE
 
 NATIVE = ["amp_mono", "lpf", "delay_5s", "com.zamaudio.ZamComp", "http://drobilla.net/plugins/mda/Dynamics"]
 _NOISE_S = 120
 
 
-def change_system_sound(pipewire, program, soak):
-    """Until the soak ends. Returns the resident memory in MB, second by second."""
-    names, chance, sizes = [name for name in bundled_descriptions() if "paper" not in name], random.Random(0), []
+def change_system_sound(pipewire, program, soak, empty):
+    """Until the soak ends. Returns a row a second: the time, its resident MB, and the empty callback's dropouts."""
+    names, chance, rows = [name for name in bundled_descriptions() if "paper" not in name], random.Random(0), []
     process = psutil.Process(program.process.pid)
     while soak.poll() is None:
         x = noise(_NOISE_S * RATE)
         with pipewire.playing(x) as player, pipewire.talking(x, "Microphone:input_MONO"):
             while player.poll() is None and soak.poll() is None:
                 program.ask("preset", preset=chance.choice(names), folder="/")
-                sizes.append(process.memory_info().rss / 1e6)
+                rows.append((time.monotonic(), process.memory_info().rss / 1e6, empty.xruns))
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     soak.wait(1)
-    return sizes
+    return np.array(rows)
 
 
 def main():
     parser = argparse.ArgumentParser(add_help=False)
     parser.add_argument("--block", type=int, default=256)
-    block = parser.parse_known_args()[0].block
+    parser.add_argument("--seconds", type=float, default=1800)
+    flags = parser.parse_known_args()[0]
+    block, seconds = flags.block, flags.seconds
     native = [word for id in NATIVE for word in ("--native", id)]
     command = [*WARPBANK, "soak", "--output", "system", *native, *sys.argv[1:]]
     with staged(block=block) as server, JackServer(block, "warpbank-control") as control, PipeWire() as pipewire:
@@ -54,12 +58,14 @@ def main():
         with contextlib.closing(stream), system(pipewire, "--mic", "Microphone") as program:
             stream.start()
             with subprocess.Popen(command, env={**os.environ, **server.env}) as soak:
-                sizes = change_system_sound(pipewire, program, soak)
+                times, sizes, dropouts = change_system_sound(pipewire, program, soak, live).T
             status = program.ask("status")
             empty = stream.log.summary()["all"]
         thirds = ", ".join(f"{np.median(part):.0f}" for part in np.array_split(sizes, 3))
     print(f"system sound: {len(sizes)} presets, playing {status['playing']}, {status['xruns']} dropouts, {thirds} MB")
-    print(f"the empty callback beside it: {live.xruns} dropouts, {empty}")
+    end = times[-1] - _EMPTY_SHARE * seconds
+    meanwhile = np.ptp(np.interp([end - seconds, end], times, dropouts))
+    print(f"the empty callback beside it: {live.xruns} dropouts, {meanwhile:.0f} of them during the changes, {empty}")
     return soak.returncode or not status["playing"]
 
 
