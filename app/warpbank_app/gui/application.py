@@ -26,24 +26,19 @@ from .window import MainWindow
 
 _SWITCH_S = 0.0005  # Python's 5 ms would be paid at each of the many NumPy calls of a redesign
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # of glibc's mallopt
-_TRIM_EVERY_MS = 30_000
 
 
-def _give_back_freed_memory(application: QApplication) -> None:
-    """Left alone, glibc lets each thread keep as much as its largest design ever took, and the holes in its heap."""
-    if platform.libc_ver()[0] != "glibc":
-        return
-    libc, timer = ctypes.CDLL(None), QTimer(application)
-    for setting, size in ((_MMAP_THRESHOLD, 2**19), (_TRIM_THRESHOLD, 2**21)):
-        libc.mallopt(setting, size)
-    timer.timeout.connect(lambda: libc.malloc_trim(ctypes.c_size_t(0)))
-    timer.start(_TRIM_EVERY_MS)
+def _give_back_freed_memory() -> None:
+    """Left alone, glibc lets each thread keep as much as its largest design ever took, for good."""
+    if platform.libc_ver()[0] == "glibc":
+        for setting, size in ((_MMAP_THRESHOLD, 2**19), (_TRIM_THRESHOLD, 2**21)):
+            ctypes.CDLL(None).mallopt(setting, size)
 
 
 def make_application() -> QApplication:
+    _give_back_freed_memory()
     sys.setswitchinterval(_SWITCH_S)
     application = QApplication(["warpbank"])
-    _give_back_freed_memory(application)
     application.setApplicationName("Warpbank")
     application.setDesktopFileName(ICON.stem)  # by which Wayland finds the icon
     application.setWindowIcon(QIcon(str(ICON)))

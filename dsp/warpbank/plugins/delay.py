@@ -43,5 +43,5 @@ class Delay(SignalPlugin):
             sound, echoes = samples[:count].view(np.float32), line[position : position + count].view(np.float32)
             for i in range(sound.size):
                 sound[i], echoes[i] = sound[i] + mix * (echoes[i] - sound[i]), sound[i] + feedback * echoes[i]
-            samples, position = samples[count:], 0 if position + count == line.size else position + count
+            samples, position = samples[count:], (position + count) % line.size
         self.positions[channel, band] = position
